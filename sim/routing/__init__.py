@@ -1,0 +1,23 @@
+"""Vehicle routing on time-dependent travel times: a `RoutingProblem` goes in, and a checked `Plan` comes out."""
+
+from .checker import PlanError, check_plan, tour_cost
+from .plan import Plan, Stop, Tour, Unserved
+from .problem import Customer, Depot, RoutingProblem, TruckType
+from .search import route
+from .timetable import schedule
+
+__all__ = [
+    "Customer",
+    "Depot",
+    "Plan",
+    "PlanError",
+    "RoutingProblem",
+    "Stop",
+    "Tour",
+    "TruckType",
+    "Unserved",
+    "check_plan",
+    "route",
+    "schedule",
+    "tour_cost",
+]

@@ -4,8 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
+import numpy as np
+
 from ..arrays import Floats
+from ..errors import InputError
 from ..periods import Periods
+from .validation import faults_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +69,10 @@ class RoutingProblem:
 
     With `split`, several trucks may share a customer's demand. With `collect`, the trucks fetch the quantities from
     the customers and bring them to the depot.
+
+    Matrices of two dimensions hold all day. A leg that spans periods follows the progress rule, and its kilometres
+    are those of each period in proportion to the share of the leg driven in it. The matrices are not copied, so do not
+    change them afterwards.
     """
 
     minutes: Floats
@@ -75,3 +83,27 @@ class RoutingProblem:
     km: Floats | None = None
     split: bool = False
     collect: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("depots", "customers", "fleet"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        object.__setattr__(self, "minutes", _matrices("minutes", self.minutes))
+        if self.km is not None:
+            km = _matrices("km", self.km)
+            if km.shape == (*self.minutes.shape[:2], 1) and self.minutes.shape[2] > 1:
+                km = np.repeat(km, self.minutes.shape[2], axis=2)
+            object.__setattr__(self, "km", km)
+        if faults := list(faults_of(self)):
+            raise InputError(*faults)
+
+
+def _matrices(name: str, values: Floats) -> Floats:
+    """The values as [from, to, period], in the one memory layout that the kernels are compiled for."""
+    try:
+        array = np.require(values, np.float64, ["C", "A", "W", "E"])
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of numbers, indexed [from, to, period]: {error}") from None
+    if array.ndim not in (2, 3) or array.shape[0] != array.shape[1] or array.shape[2:] == (0,):
+        hint = " For one matrix a period, use numpy.stack(matrices, axis=-1)." if array.ndim == 3 else ""
+        raise InputError(f"{name} has the shape {array.shape}, but must be [sites, sites, periods].{hint}")
+    return array if array.ndim == 3 else array.reshape(*array.shape, 1)

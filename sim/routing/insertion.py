@@ -1,0 +1,217 @@
+"""Where one customer can go, and at what price: between two visits, on a further trip, or on a tour of its own."""
+
+from math import floor, inf
+from typing import NamedTuple
+
+from ..jit import inline, inner
+from .draft import Draft, below, uniform
+from .instance import LOAD_TOLERANCE, Instance, Record, Records
+from .solution import Solution, add_stop, copy_tour, scratch_slot
+from .summaries import SLACK, is_estimated, price_delays, refresh
+from .travel import arrive_at, km_near, leave_by
+
+NEW_TOUR = -1
+BENEFIT_OF_DOUBT = 1.02  # how far an estimate may pass a shift or range and still be checked exactly
+
+
+class Place(NamedTuple):
+    """An insertion after `position` of the tour in `slot`. For a new tour, `position` is the truck type."""
+
+    score: float
+    slot: int
+    position: int
+    quantity: float
+    depart: float
+    reload: bool
+
+
+@inline
+def portion(instance: Instance, wanted: float, room: float, capacity: float) -> float:
+    """How much of `wanted` to bring where there is this much room. Negative if the visit is not worth making."""
+    if wanted <= room:
+        return wanted
+    if not instance.split:
+        return -1.0
+    if instance.whole:
+        return float(floor(room)) if room >= 1 else -1.0
+    room -= LOAD_TOLERANCE * capacity if capacity < inf else 0.0
+    return room if room > 1e-6 * wanted else -1.0
+
+
+@inline
+def weight(state: Record, wanted: float, quantity: float) -> float:
+    """The factor on the price of a part delivery, which leaves the rest still to be paid for."""
+    return 1.0 if quantity >= wanted else 1.0 + state.split_bias * (wanted / quantity - 1.0)
+
+
+@inline
+def between_visits(
+    instance: Instance, solution: Solution, state: Record, slot: int, customer: int, wanted: float, best: Place
+) -> Place:
+    """The cheapest place on a tour's present trips, if it beats `best`. A few places are overlooked at random."""
+    tour, visits, node = solution.tours[slot], solution.visits[slot], instance.nodes[customer]
+    truck, least = instance.trucks[tour.truck], instance.least_minutes[customer]
+    rate = truck.minute_cost + truck.driving_cost
+    fixed = truck.minute_cost * node.service - tour.delay_cost
+    for position in range(tour.size + 1):
+        before, after = visits[position], visits[position + 1]
+        to, onward = least[before.node].back, least[after.node].out
+        bound = fixed + rate * (to + onward - before.leg)
+        if instance.measured:
+            least_km = instance.least_km[before.node, customer] + instance.least_km[customer, after.node]
+            bound += truck.km_cost * (least_km - before.leg_km)
+        if not bound < best.score:
+            continue
+        if instance.timed:
+            if before.earliest_depart > node.latest + SLACK:
+                break
+            start = max(before.earliest_depart + to, node.earliest)
+            if start > node.latest + SLACK or start + node.service + onward > after.latest_arrival + SLACK:
+                continue
+        quantity = portion(instance, wanted, before.room, truck.capacity)
+        if quantity < 0 or uniform(state) < state.blink_rate:
+            continue
+        if instance.split and node.service_per_unit > 0:
+            quantity = _unloadable(instance, truck, tour, visits, position, customer, quantity)
+            if quantity < 0:
+                continue
+        cost, depart = _price(instance, state, truck, tour, visits, position, customer, quantity)
+        score = max(cost, cost * weight(state, wanted, quantity))
+        if score < best.score:
+            best = Place(score, slot, position, quantity, depart, False)
+    return best
+
+
+@inline
+def _price(
+    instance: Instance,
+    state: Record,
+    truck: Record,
+    tour: Record,
+    visits: Records,
+    position: int,
+    customer: int,
+    quantity: float,
+) -> tuple[float, float]:
+    """What a stop after `position` adds to the cost (infinite if it breaks a limit), and when the tour then leaves."""
+    before, after, node = visits[position], visits[position + 1], instance.nodes[customer]
+    service = node.service + node.service_per_unit * quantity
+    to, onward = instance.least_minutes[customer, before.node].back, instance.least_minutes[customer, after.node].out
+    leave = before.depart
+    if instance.timed:
+        start = max(arrive_at(instance, before.node, customer, before.earliest_depart), node.earliest)
+        reach = arrive_at(instance, customer, after.node, start + service)
+        if start > node.latest + SLACK or not reach <= after.latest_arrival + SLACK or reach == inf:
+            return inf, 0.0
+        if instance.varying:
+            to, onward = _legs_as_planned(instance, before, customer, service, after, start, reach)
+    detour = to + onward - before.leg
+    cost = truck.minute_cost * (detour + service) + truck.driving_cost * detour
+    doubt = (inf if state.bold else BENEFIT_OF_DOUBT) if is_estimated(instance) else 1.0
+    if instance.measured:
+        km = km_near(instance, before.node, customer, leave) + km_near(instance, customer, after.node, leave + to)
+        if tour.km + km - before.leg_km > truck.range_km * doubt + SLACK:
+            return inf, 0.0
+        cost += truck.km_cost * (km - before.leg_km)
+    duration, depart = tour.busy + detour + service, tour.depart
+    if instance.timed:
+        reached = before.busy + to
+        calm = max(before.calm_before, node.earliest - reached, after.calm_after - detour - service)
+        due = min(before.due_before, node.due - reached, after.due_after - detour - service)
+        extra = (position, customer, to, service + onward)
+        delay_cost, depart = price_delays(instance, truck, tour, visits, calm, due, extra)
+        cost += delay_cost - tour.delay_cost
+        duration += 0.0 if instance.soft else max(calm - due, 0.0)
+    return (inf if duration > truck.shift * doubt + SLACK else cost), depart
+
+
+@inline
+def _legs_as_planned(
+    instance: Instance, before: Record, customer: int, service: float, after: Record, start: float, reach: float
+) -> tuple[float, float]:
+    """The minutes to a new stop and on from it, at the time of day at which the tour would really be there.
+
+    `start` and `reach` are the earliest possible start of its service and arrival at the next visit.
+    """
+    node, least = instance.nodes[customer], instance.least_minutes[customer]
+    last_start = min(node.latest, after.latest_arrival - least[after.node].out - service)
+    leave = min(before.depart, last_start - least[before.node].back)
+    if leave > before.earliest_depart:
+        arrive = arrive_at(instance, before.node, customer, leave)
+        finish = max(arrive, node.earliest) + service
+        onward = arrive_at(instance, customer, after.node, finish) - finish
+        if onward < inf:
+            return arrive - leave, onward
+    to = arrive_at(instance, before.node, customer, before.earliest_depart) - before.earliest_depart
+    return to, reach - start - service
+
+
+@inner
+def _unloadable(
+    instance: Instance, truck: Record, tour: Record, visits: Records, position: int, customer: int, wanted: float
+) -> float:
+    """How much of `wanted` there is time to unload after `position`. Negative if none."""
+    before, after, node = visits[position], visits[position + 1], instance.nodes[customer]
+    least = instance.least_minutes[customer]
+    minutes = truck.shift - tour.busy - (least[before.node].back + least[after.node].out - before.leg)
+    if instance.timed:
+        start = max(arrive_at(instance, before.node, customer, before.earliest_depart), node.earliest)
+        minutes = min(minutes, leave_by(instance, customer, after.node, after.latest_arrival) - start)
+    return portion(instance, wanted, (minutes - node.service + SLACK / 2) / node.service_per_unit, inf)
+
+
+@inline
+def add_visit(instance: Instance, solution: Solution, slot: int, customer: int, place: Place) -> None:
+    """Put the customer in its place, with the reload that a further trip needs."""
+    tour = solution.tours[slot]
+    last = place.position == tour.size
+    add_stop(instance, solution, slot, place.position + 1, customer, place.quantity)
+    if place.reload:
+        add_stop(instance, solution, slot, place.position + (1 if last else 2), instance.trucks[tour.truck].depot, 0.0)
+    tour.depart = place.depart
+
+
+@inner
+def on_further_trip(
+    instance: Instance, solution: Solution, state: Record, slot: int, customer: int, wanted: float, best: Place
+) -> Place:
+    """The cheapest trip for this customer alone, before, between or after a tour's trips, if it beats `best`."""
+    tour, scratch = solution.tours[slot], scratch_slot(solution)
+    truck, trial = instance.trucks[tour.truck], solution.tours[scratch]
+    quantity = portion(instance, wanted, truck.capacity, truck.capacity)
+    arc = instance.least_minutes[customer, truck.depot]
+    bound = (truck.minute_cost + truck.driving_cost) * (arc.out + arc.back) - tour.delay_cost
+    if quantity < 0 or not bound < best.score:
+        return best
+    for position in range(tour.size + 1):
+        at_depot = position == tour.size or solution.visits[slot, position].node >= instance.customers
+        if not at_depot or uniform(state) < state.blink_rate:
+            continue
+        copy_tour(solution, slot, solution, scratch)
+        add_visit(instance, solution, scratch, customer, Place(0.0, slot, position, quantity, tour.depart, True))
+        if refresh(instance, trial, solution.visits[scratch]):
+            score = (trial.cost - tour.cost) * weight(state, wanted, quantity)
+            if score < best.score:
+                best = Place(score, slot, position, quantity, trial.depart, True)
+    return best
+
+
+@inline
+def on_new_tour(
+    instance: Instance, solution: Solution, draft: Draft, customer: int, wanted: float, forced: bool
+) -> Place:
+    """The cheapest spare truck for this customer alone or, if `forced`, a random one that nothing can beat."""
+    state, types = draft.state[0], len(instance.trucks)
+    best = Place(inf, NEW_TOUR, 0, 0.0, 0.0, False)
+    first = below(state, types) if forced else 0
+    for offset in range(types):
+        truck = first + offset - (types if first + offset >= types else 0)
+        solo = draft.solo[customer, truck]
+        if solution.spare[truck] > 0 and solo.cost < inf:
+            quantity = min(wanted, solo.quantity)
+            unloading = instance.nodes[customer].service_per_unit * (solo.quantity - quantity)
+            cost = solo.cost - instance.trucks[truck].minute_cost * unloading
+            score = -inf if forced else cost * weight(state, wanted, quantity)
+            if score < best.score:
+                best = Place(score, NEW_TOUR, truck, quantity, solo.depart, False)
+    return best

@@ -1,0 +1,154 @@
+"""A routing problem packed into the arrays that the kernels read.
+
+Customers and depots are both nodes: the customers first, in their own order, and then the depots.
+"""
+
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..jit import kernel
+from .problem import Customer, Depot, RoutingProblem, TruckType
+
+# numba reads a structured array's fields as attributes, which no type checker can follow.
+Record = Any
+Records = Any
+
+NEIGHBOURS = 200
+LOAD_TOLERANCE = 1e-10  # a share of the capacity, so that 0.1 + 0.2 fits in 0.3
+
+
+def record(floats: str = "", ints: str = "", flags: str = "", words: str = "") -> np.dtype[np.void]:
+    """A structured type with these fields, each group's names separated by spaces."""
+    groups = ((floats, "f8"), (words, "u8"), (ints, "i4"), (flags, "?"))
+    return np.dtype([(name, kind) for names, kind in groups for name in names.split()], align=True)
+
+
+# Service may not start after `latest`, and is charged for after `due`. A depot's service is its reloading.
+NODE = record(
+    floats="demand earliest latest due service service_per_unit early_rate late_rate late_cost",
+    ints="site",
+)
+TRUCK = record(
+    floats="capacity dispatch_cost minute_cost driving_cost km_cost range_km shift first_departure last_departure",
+    ints="depot count max_trips",
+)
+# The least minutes of any period, out to the other node and back from it, side by side because they are read together.
+ARC = record(floats="out back")
+
+
+class Instance(NamedTuple):
+    """What never changes during a search. The flags let the kernels skip the features that a problem does not use."""
+
+    nodes: Records
+    trucks: Records
+    edges: Floats
+    minutes: Floats  # [site, site, period]
+    km: Floats
+    least_minutes: Records  # [node, node]
+    least_km: Floats
+    neighbours: Indices  # for each customer, itself and then the nearest others
+    customers: int
+    timed: bool  # the clock matters: there are windows, closing times or several periods
+    varying: bool  # there are several periods
+    soft: bool
+    measured: bool  # kilometres are priced or limited
+    split: bool
+    whole: bool  # demands are whole numbers, so their parts must be too
+
+
+def pack(problem: RoutingProblem, *, for_search: bool = True) -> Instance:
+    """The problem as arrays. Its matrices, which can be large, are shared rather than copied.
+
+    Only the search reads the node-to-node tables, so they can be left empty to time a single tour.
+    """
+    customers = len(problem.customers)
+    nodes = np.array([*map(_customer_row, problem.customers), *map(_depot_row, problem.depots)], dtype=NODE)
+    trucks = np.array([_truck_row(truck, problem.depots[truck.depot], customers) for truck in problem.fleet], TRUCK)
+    sites = np.array(nodes["site"] if for_search else [], np.int32)
+    measured = bool((trucks["km_cost"] > 0).any() or (trucks["range_km"] < inf).any())
+    varying = problem.minutes.shape[2] > 1
+
+    least = _least(problem.minutes, sites)
+    least_minutes = np.empty(least.shape, ARC)
+    least_minutes["out"], least_minutes["back"] = least, least.T
+    opening = nodes["earliest"][customers:].min(initial=inf)
+    return Instance(
+        nodes=nodes,
+        trucks=trucks,
+        edges=np.array([0.0, inf]) if problem.periods is None else problem.periods.edges.copy(),
+        minutes=problem.minutes,
+        km=np.zeros((0, 0, 0)) if problem.km is None else problem.km,
+        least_minutes=least_minutes,
+        least_km=_least(problem.km, sites) if measured and problem.km is not None else np.zeros((0, 0)),
+        neighbours=_neighbours(least[:customers, :customers]),
+        customers=customers,
+        timed=bool(
+            varying
+            or (nodes["due"] < inf).any()
+            or (nodes["earliest"][:customers] > opening).any()
+            or (trucks["first_departure"] > trucks["last_departure"]).any()
+        ),
+        varying=varying,
+        soft=any(customer.soft for customer in problem.customers),
+        measured=measured,
+        split=bool(problem.split),
+        whole=bool((nodes["demand"] % 1 == 0).all()),
+    )
+
+
+def _customer_row(customer: Customer) -> tuple[float, ...]:
+    charges = (customer.early_cost_per_minute, customer.late_cost_per_minute, customer.late_cost)
+    return (
+        customer.demand,
+        customer.earliest,
+        inf if customer.soft else customer.latest,
+        customer.latest,
+        customer.service_minutes,
+        customer.service_minutes_per_unit,
+        *(charges if customer.soft else (0, 0, 0)),
+        customer.site,
+    )
+
+
+def _depot_row(depot: Depot) -> tuple[float, ...]:
+    return (0, depot.opens, depot.closes, depot.closes, depot.reload_minutes, 0, 0, 0, 0, depot.site)
+
+
+def _truck_row(truck: TruckType, depot: Depot, customers: int) -> tuple[float, ...]:
+    most = np.iinfo(np.int32).max
+    return (
+        truck.capacity * (1 + LOAD_TOLERANCE),
+        truck.dispatch_cost,
+        truck.cost_per_hour / 60,
+        truck.cost_per_driving_hour / 60,
+        truck.cost_per_km,
+        truck.range_km,
+        truck.max_shift_minutes,
+        depot.opens if truck.departure is None else max(depot.opens, truck.departure),
+        depot.closes if truck.departure is None else min(depot.closes, truck.departure),
+        customers + truck.depot,
+        min(truck.count, most),
+        min(truck.max_trips, most),
+    )
+
+
+def _neighbours(least: Floats) -> Indices:
+    there_and_back = least + least.T
+    np.fill_diagonal(there_and_back, -1.0)
+    return np.argsort(there_and_back, axis=1, kind="stable")[:, :NEIGHBOURS].astype(np.int32, order="C")
+
+
+@kernel
+def _least(matrix: Floats, sites: Indices) -> Floats:
+    """The least value of any period, from node to node."""
+    least = np.empty((len(sites), len(sites)))
+    for origin in range(len(sites)):
+        for destination in range(len(sites)):
+            value = inf
+            for period in range(matrix.shape[2]):
+                value = min(value, matrix[sites[origin], sites[destination], period])
+            least[origin, destination] = value
+    return least

@@ -1,0 +1,91 @@
+"""Everything that can be wrong with a routing problem. The kernels check no bounds, so nothing may slip past."""
+
+from collections.abc import Iterator
+from math import inf
+from numbers import Integral, Real
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from .problem import RoutingProblem
+
+_CUSTOMER_AMOUNTS = (
+    "demand",
+    "service_minutes",
+    "service_minutes_per_unit",
+    "early_cost_per_minute",
+    "late_cost_per_minute",
+    "late_cost",
+)
+_TRUCK_COSTS = ("dispatch_cost", "cost_per_hour", "cost_per_driving_hour", "cost_per_km")
+_TRUCK_LIMITS = ("capacity", "range_km", "max_shift_minutes")
+
+
+def faults_of(problem: "RoutingProblem") -> Iterator[str]:
+    """A sentence for each fault, with the remedy."""
+    yield from _matrix_faults(problem)
+    sites = len(problem.minutes)
+    for index, depot in enumerate(problem.depots):
+        where = f"depots[{index}]"
+        yield from _index_faults(where, "site", depot.site, sites, "sites in the matrices")
+        yield from _window_faults(where, depot, "opens", "closes")
+        yield from _amount_faults(where, depot, ("reload_minutes",))
+    for index, customer in enumerate(problem.customers):
+        where = f"customers[{index}]"
+        yield from _index_faults(where, "site", customer.site, sites, "sites in the matrices")
+        yield from _window_faults(where, customer, "earliest", "latest")
+        yield from _amount_faults(where, customer, _CUSTOMER_AMOUNTS)
+    for index, truck in enumerate(problem.fleet):
+        where = f"fleet[{index}]"
+        yield from _index_faults(where, "depot", truck.depot, len(problem.depots), "depots")
+        yield from _amount_faults(where, truck, _TRUCK_COSTS)
+        yield from _amount_faults(where, truck, _TRUCK_LIMITS, unlimited=True)
+        for field, value, least in (("count", truck.count, 0), ("max_trips", truck.max_trips, 1)):
+            if not isinstance(value, Integral) or value < least:
+                yield f"{where}: {field} is {value!r}. Give a whole number, {least} or more."
+        if truck.departure is not None and not (_is_number(truck.departure) and abs(truck.departure) < inf):
+            yield f"{where}: departure is {truck.departure!r}. Give minutes after midnight, or None to leave it free."
+        if problem.km is None and (truck.cost_per_km != 0 or truck.range_km != inf):
+            yield f"{where} has a cost_per_km or a range_km, but the problem has no distances. Give it km."
+
+
+def _matrix_faults(problem: "RoutingProblem") -> Iterator[str]:
+    minutes, km = problem.minutes, problem.km
+    periods = minutes.shape[2]
+    if periods > 1 and problem.periods is None:
+        yield f"minutes holds {periods} periods, but periods is None. Give Periods with their {periods + 1} edges."
+    elif periods > 1 and problem.periods is not None and len(problem.periods) != periods:
+        yield f"minutes holds {periods} periods, but periods has {len(problem.periods)}. Give one matrix for each."
+    for name, matrix in (("minutes", minutes), ("km", km)):
+        if matrix is not None and not matrix.min(initial=0) >= 0:
+            at = np.argwhere(~(matrix >= 0))[0].tolist()
+            yield f"{name}{at} is {matrix[tuple(at)]}. Give 0 or more, or inf where there is no road."
+    if km is not None and km.shape != minutes.shape:
+        yield f"km has the shape {km.shape}, but minutes has {minutes.shape}. Give both for the same sites and periods."
+    elif km is not None and km.max(initial=0) == inf and (endless := np.isinf(km) & np.isfinite(minutes)).any():
+        yield f"km{np.argwhere(endless)[0].tolist()} is inf, but minutes has a road there. Give its length."
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, float | int | Real)
+
+
+def _index_faults(where: str, field: str, value: int, count: int, things: str) -> Iterator[str]:
+    if not isinstance(value, int | Integral) or not 0 <= value < count:
+        yield f"{where}: {field} is {value!r}, but there are {count} {things}. Give its index, counting from 0."
+
+
+def _window_faults(where: str, item: object, first: str, last: str) -> Iterator[str]:
+    start, end = getattr(item, first), getattr(item, last)
+    if not (_is_number(start) and abs(start) < inf):
+        yield f"{where}: {first} is {start!r}. Give minutes after midnight."
+    elif not (_is_number(end) and end >= start):
+        yield f"{where}: {last} is {end!r}, but {first} is {start!r}. Give a time that is no earlier, or inf."
+
+
+def _amount_faults(where: str, item: object, fields: tuple[str, ...], *, unlimited: bool = False) -> Iterator[str]:
+    for field in fields:
+        value = getattr(item, field)
+        if not (_is_number(value) and value >= 0 and (unlimited or value < inf)):
+            yield f"{where}: {field} is {value!r}. Give 0 or more{', or inf for no limit' if unlimited else ''}."
