@@ -1,4 +1,4 @@
-"""The one error that bad input raises."""
+"""The one error that bad input raises, and the one warning."""
 
 MOST_PROBLEMS_SHOWN = 40
 
@@ -17,3 +17,7 @@ class InputError(ValueError):
         hidden = len(self.problems) - MOST_PROBLEMS_SHOWN
         rest = [f"... and {hidden:,} more. `cityhaul check` lists them all."] if hidden > 0 else []
         return "\n".join([*self.problems[:MOST_PROBLEMS_SHOWN], *rest])
+
+
+class InputWarning(UserWarning):
+    """Something in the user's files was read, but may not be what they meant."""

@@ -1,0 +1,65 @@
+"""The built-in example: three made-up carriers in the made-up city of Riverford."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .example_city import place, road_tables, trip_table
+from .scenario import Scenario, make_scenario
+
+SETTINGS = {"name": "Riverford (made up)", "freight.scale": 12}
+
+
+class _Carrier(NamedTuple):
+    name: str
+    depots: Mapping[str, tuple[float, float]]  # each at this column and row of the street grid
+    customers: int
+    reach: float  # in blocks: how far from the centre its customers thin out
+    windows: tuple[tuple[str, str], ...]
+    service_minutes: int
+    capacity: int
+    pce: float
+
+
+_CARRIERS = (
+    _Carrier("Parcels", {"North hub": (0, 12), "South hub": (4, -10)}, 150, 9, (("08:00", "18:00"), ("09:00", "20:00")), 5, 36, 1.5),
+    _Carrier("Groceries", {"West market": (-11, 4)}, 110, 6, (("07:00", "12:00"), ("08:00", "13:00"), ("10:00", "15:00")), 12, 24, 3),
+    _Carrier("Drinks", {"Brewery": (-8, -8)}, 100, 4.5, (("08:00", "14:00"), ("11:00", "17:00"), ("15:00", "19:00")), 10, 22, 2.5),
+)  # fmt: skip
+
+
+def example(settings: Mapping[str, Any] | None = None) -> Scenario:
+    """Riverford, a made-up city with three carriers, four depots and 360 customers. `settings` are as in `load`."""
+    tables = example_tables()
+    scenario = make_scenario(tables.pop("links"), **tables, settings=SETTINGS)
+    return scenario.replace(settings) if settings else scenario
+
+
+def example_tables() -> dict[str, pd.DataFrame]:
+    """The example's input tables, as its files have them."""
+    random = np.random.default_rng(7)
+    links, nodes = road_tables(random)
+    streets = nodes[~nodes["on_ring"]]
+    depots, fleet, customers = [], [], []
+    for carrier in _CARRIERS:
+        for name, at in carrier.depots.items():
+            node = streets["node"].iloc[int(np.argmin(np.hypot(*(streets[["x", "y"]].to_numpy() - place(*at)).T)))]
+            depots.append({"id": name, "carrier": carrier.name, "node": node, "opens": "06:00", "closes": "22:00"})
+            fleet.append({"depot": name, "count": 24, "capacity": carrier.capacity, "pce": carrier.pce})
+        appeal = np.exp(-((streets["blocks"].to_numpy() / carrier.reach) ** 2)) + 0.02
+        shops = random.choice(streets["node"], carrier.customers, replace=False, p=appeal / appeal.sum())
+        for number, node in enumerate(shops, 1):
+            earliest, latest = carrier.windows[random.integers(len(carrier.windows))]
+            row = {"id": f"{carrier.name[0]}{number}", "carrier": carrier.name, "node": node}
+            row |= {"demand": random.integers(1, 8), "earliest": earliest, "latest": latest}
+            customers.append(row | {"service_minutes": carrier.service_minutes})
+    return {
+        "links": links,
+        "nodes": nodes[["node", "x", "y"]],
+        "trips": trip_table(nodes),
+        "depots": pd.DataFrame(depots),
+        "fleet": pd.DataFrame(fleet),
+        "customers": pd.DataFrame(customers),
+    }

@@ -1,0 +1,1 @@
+"""Networks and trips in the formats that users have them in."""

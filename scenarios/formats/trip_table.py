@@ -1,0 +1,73 @@
+"""Trips as a table with a row for each pair of zones. Every trip format is read into one."""
+
+from math import nan
+
+import numpy as np
+
+from ...sim.arrays import Ints
+from ...sim.clock import format_clock
+from ...sim.ids import IdIndex
+from ...sim.network import Network
+from ...sim.periods import Periods
+from ...sim.traffic import Trips
+from ..clock import within_day
+from ..tables import Column, Table
+
+TRIP_COLUMNS = (
+    Column("origin", "text", aliases="from from_zone from_node o"),
+    Column("destination", "text", aliases="to to_zone to_node d"),
+    Column("cars", aliases="trips flow demand volume"),
+    Column("period_start", "minutes", nan),
+)
+MOST_ZONES_NAMED = 10
+
+
+def trips_from_table(table: Table, network: Network, periods: Periods | None) -> list[Trips]:
+    """One matrix, or one for each period if the table has a column `period_start`."""
+    origin, destination = _nodes(table, network)
+    period, count = np.zeros(len(table), dtype=np.int64), 1
+    if "period_start" in table.cells:
+        period, count = _periods(table, periods)
+    table.findings.raise_problems()
+    key = (period * network.node_count + origin) * network.node_count + destination
+    repeats = len(key) - len(np.unique(key))
+    if repeats:
+        table.findings.warnings.append(f"{table.name}: {repeats:,} rows repeat a pair of zones, and were added up.")
+    chosen = [(period == at) & (table["cars"] > 0) for at in range(count)]
+    return [Trips(origin[rows], destination[rows], table["cars"][rows]) for rows in chosen]
+
+
+def _nodes(table: Table, network: Network) -> tuple[Ints, Ints]:
+    """Trips are keyed by zone if all their ids are zones, and otherwise by node."""
+    ids = np.concatenate([table["origin"], table["destination"]])
+    distinct = {name: at for at, name in enumerate(dict.fromkeys(ids))}
+    by_zone, by_node = IdIndex(network.zone_ids).find(distinct), network.node_index.find(distinct)
+    found = by_zone if (by_zone < 0).sum() <= (by_node < 0).sum() else by_node
+    unknown = [name for name, node in zip(distinct, found, strict=True) if node < 0 and name]
+    for name in unknown[:MOST_ZONES_NAMED]:
+        side, row = divmod(int(np.argmax(ids == name)), len(table))
+        why = "is not a zone or node of the network. Correct it, or check that the trips are this network's."
+        table.reject([row], ("origin", "destination")[side], why)
+    if len(unknown) > MOST_ZONES_NAMED:
+        table.findings.problems.append(f"{table.name}: {len(unknown):,} of its {len(distinct):,} zones are unknown.")
+    nodes = found[[distinct[name] for name in ids]]
+    return nodes[: len(table)], nodes[len(table) :]
+
+
+def _periods(table: Table, periods: Periods | None) -> tuple[Ints, int]:
+    times, position = np.unique(table["period_start"], return_inverse=True)
+    if periods is None:
+        if len(times) > 1:
+            table.findings.problems.append(f"{table.name}: it has {len(times)} periods. Keep the rows of one.")
+        return np.zeros(len(table), dtype=np.int64), 1
+    table.reject(~table.given("period_start"), "period_start", "is blank. Fill it in, or delete the column.")
+    starts = np.array([within_day(time, periods.edges[0], periods.edges[-1]) for time in times])
+    period = periods.index(starts + 1e-6)
+    for at in np.flatnonzero(abs(periods.starts[period] - starts) > 1e-6):
+        why = f"starts no period. The nearest starts at {format_clock(periods.starts[period[at]])}; see [day]."
+        table.reject([int(np.argmax(position == at))], "period_start", why)
+    empty = np.setdiff1d(np.arange(len(periods)), period)
+    if len(empty):
+        named = ", ".join(format_clock(start) for start in periods.starts[empty])
+        table.findings.warnings.append(f"{table.name}: no row is for {named}, so there are no cars then.")
+    return period[position], len(periods)

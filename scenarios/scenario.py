@@ -1,0 +1,174 @@
+"""The `Scenario`: everything that a run needs, read and checked."""
+
+import dataclasses
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..sim.errors import InputError
+from ..sim.network import Network
+from ..sim.periods import Periods
+from ..sim.traffic import Trips
+from .findings import Findings, gather
+from .freight import build_freight
+from .networks import NetworkSource, build_network
+from .settings import Settings
+from .settings_file import make_settings, read_settings
+from .tables import Source
+from .trips import TripSource, build_trips
+
+# The setting that names each input's file.
+FILE_SETTINGS = {
+    "network": "network.links",
+    "nodes": "network.nodes",
+    "trips": "traffic.trips",
+    "depots": "freight.depots",
+    "fleet": "freight.fleet",
+    "customers": "freight.customers",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenario:
+    """A city, its traffic and its carriers. Make one with `load`, `example` or `make_scenario`; vary it with `replace`.
+
+    The three tables have every column filled in, with times in minutes after midnight. `notes` say what was assumed.
+    """
+
+    settings: Settings
+    network: Network
+    depots: pd.DataFrame
+    fleet: pd.DataFrame
+    customers: pd.DataFrame
+    notes: tuple[str, ...]
+    _matrices: tuple[Trips, ...]  # as read: one, or one for each period
+    _folder: Path
+    _given: Mapping[str, Any] = field(default_factory=dict)  # the inputs that came from Python instead of the settings
+
+    def __repr__(self) -> str:
+        freight = f"{len(self.carriers):,} carriers, {len(self.depots):,} depots, {len(self.customers):,} customers"
+        return f"Scenario({self.settings.name!r}: {self.network.link_count:,} links, {len(self.periods)} periods, {freight})"
+
+    @property
+    def periods(self) -> Periods:
+        """The day's periods."""
+        return self.settings.day.periods
+
+    @property
+    def carriers(self) -> list[str]:
+        """The carriers' names, in the order of their first depots."""
+        return list(dict.fromkeys(self.depots["carrier"]))
+
+    @property
+    def trips(self) -> list[Trips]:
+        """The cars an hour in each period, with scale and profile applied. All have the same pairs."""
+        traffic = self.settings.traffic
+        profile = traffic.profile or [1.0] * len(self.periods)
+        matrices = self._matrices * (len(profile) // len(self._matrices))
+        return [trips.scaled(traffic.scale * factor) for trips, factor in zip(matrices, profile, strict=True)]
+
+    def replace(self, settings: Mapping[str, Any] | None = None, **inputs: Any) -> "Scenario":
+        """A copy with other settings, such as `{"traffic.scale": 1.2}`, or other inputs, named as in `make_scenario`."""
+        if unknown := set(inputs) - set(FILE_SETTINGS):
+            raise TypeError(f"replace() takes no input {unknown.pop()!r}. Choose from {', '.join(FILE_SETTINGS)}.")
+        new = make_settings(self.settings.model_dump(exclude_unset=True), settings or {})
+        renamed = {name for name in FILE_SETTINGS if _file(new, name) != _file(self.settings, name)}
+        given = {name: source for name, source in self._given.items() if name not in renamed} | inputs
+        changed = renamed | set(inputs)
+        with gather() as findings:
+            if changed & {"network", "nodes", "trips"} or _how_read(new) != _how_read(self.settings):
+                return build_scenario(new, self._folder, given, findings)
+            scenario = dataclasses.replace(self, settings=new, _given=given)
+            if changed:
+                sources = _sources(new, self._folder, given)
+                tables = [
+                    sources[name] if name in changed else getattr(self, name)
+                    for name in ("depots", "fleet", "customers")
+                ]
+                freight = build_freight((tables[0], tables[1], tables[2]), self.network, new.day, findings)
+                scenario = dataclasses.replace(scenario, **freight._asdict())
+        return scenario
+
+
+def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Scenario:
+    """Read a scenario file, with any of its `settings` changed: `load("scenario.toml", {"traffic.scale": 1.2})`.
+
+    Raises InputError, with every fault that the files have.
+    """
+    file = Path(path) / "scenario.toml" if os.path.isdir(path) else Path(path)
+    with gather() as findings:
+        scenario = build_scenario(read_settings(file, settings or {}, findings), file.absolute().parent, {}, findings)
+    return scenario
+
+
+def make_scenario(
+    network: NetworkSource,
+    *,
+    nodes: Source | None = None,
+    trips: TripSource | Sequence[TripSource] | None = None,
+    depots: Source | None = None,
+    fleet: Source | None = None,
+    customers: Source | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Scenario:
+    """A scenario from DataFrames or files that have the columns of a scenario's tables, and settings as in `load`.
+
+    In a DataFrame, a time is a clock time or a number of minutes after midnight.
+    """
+    given = {
+        "network": network,
+        "nodes": nodes,
+        "trips": trips,
+        "depots": depots,
+        "fleet": fleet,
+        "customers": customers,
+    }
+    given = {name: source for name, source in given.items() if source is not None}
+    with gather() as findings:
+        scenario = build_scenario(make_settings({}, settings or {}), Path.cwd(), given, findings)
+    return scenario
+
+
+def build_scenario(settings: Settings, folder: Path, given: Mapping[str, Any], findings: Findings) -> Scenario:
+    """Read each input, going on after a fault in one so that those in the others are found too."""
+    sources = _sources(settings, folder, given)
+    if sources["network"] is None:
+        raise InputError('The scenario names no network. Under [network], add links = "FILE".')
+    network, matrices = None, ()
+    with findings.attempt():
+        network = build_network(sources["network"], sources["nodes"], settings.network, folder, findings)
+        trips = [] if sources["trips"] is None else sources["trips"]
+        trips = trips if isinstance(trips, list | tuple) else [trips]
+        matrices = build_trips(trips, network, settings.day.periods, settings.traffic.drop_unreachable, findings)
+        if not trips:
+            findings.notes.append("No trips are given, so there are no cars.")
+        elif len(matrices) == 1 < len(settings.day.periods) and settings.traffic.profile is None:
+            findings.notes.append("traffic.profile is not set, so every period has the same cars.")
+    freight = build_freight(
+        (sources["depots"], sources["fleet"], sources["customers"]), network, settings.day, findings
+    )
+    assert network is not None
+    return Scenario(settings, network, *freight, (*findings.warnings, *findings.notes), matrices, folder, given)
+
+
+def _file(settings: Settings, name: str) -> str | list[str] | None:
+    section, key = FILE_SETTINGS[name].split(".")
+    return getattr(getattr(settings, section), key)
+
+
+def _sources(settings: Settings, folder: Path, given: Mapping[str, Any]) -> dict[str, Any]:
+    def paths(files: str | list[str] | None) -> Path | list[Path] | None:
+        if isinstance(files, list):
+            return [folder / file.replace("\\", "/") for file in files]
+        return folder / files.replace("\\", "/") if files else None
+
+    return {name: given[name] if name in given else paths(_file(settings, name)) for name in FILE_SETTINGS}
+
+
+def _how_read(settings: Settings) -> tuple[Any, ...]:
+    """The settings that change what the same files are read as."""
+    return settings.network, settings.day, settings.traffic.drop_unreachable

@@ -1,0 +1,171 @@
+"""The schema of a scenario file. Each description is shown to users, in `cityhaul init` and in the reference."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
+
+from ..sim.clock import format_clock
+from ..sim.periods import Periods
+from .clock import DAY, end_after, parse_clock
+from .units import KM, MINUTES, unit_size
+
+FORMAT_VERSION = 1
+MOST_PERIODS = 288
+
+
+def _unit(sizes: dict[str, float]) -> AfterValidator:
+    def check(text: str) -> str:
+        unit_size(text, sizes)
+        return text
+
+    return AfterValidator(check)
+
+
+def _write_clock(minutes: float) -> str:
+    whole, seconds = divmod(round(minutes * 60), 60)
+    return format_clock(whole) + (f":{seconds:02d}" if seconds else "")
+
+
+def _sample_size(value: Any) -> Any:
+    if value != "all" and (type(value) is not int or value < 0):
+        raise ValueError('is not a number of cars. Give a whole number, or "all".')
+    return value
+
+
+def _files(value: Any) -> Any:
+    if not all(isinstance(name, str) for name in (value if isinstance(value, list) else [value or ""])):
+        raise ValueError("is not a file name. Put it in quotation marks, or list one for each period.")
+    return value
+
+
+Clock = Annotated[float, BeforeValidator(parse_clock), PlainSerializer(_write_clock)]
+Amount = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+
+
+def about(description: str, default: Any = None, **limits: Any) -> Any:
+    """A setting, with its default."""
+    return Field(default=default, description=description, **limits)
+
+
+class Section(BaseModel):
+    """A table of the TOML file."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class NetworkSettings(Section):
+    """The roads."""
+
+    links: str | None = about("The network file: TNTP, or a table of links.")
+    nodes: str | None = about("The nodes' coordinates: TNTP, GeoJSON points or a table.")
+    shapes: str | None = about("GeoJSON lines that give the links their real shapes.")
+    length_unit: Annotated[str, _unit(KM)] | None = about("km, mi, m or ft; by default the file's own, or else km.")
+    time_unit: Annotated[str, _unit(MINUTES)] = about('min, s or h, or a multiple such as "3.6 s".', "min")
+
+
+class DaySettings(Section):
+    """The simulated day."""
+
+    start: Clock = about("When the first period starts.", 360.0)
+    end: Clock = about("When the last period ends. It may be after midnight.", 1320.0)
+    period_minutes: Positive = about("The length of each period.", 60.0)
+
+    @model_validator(mode="after")
+    def _whole_periods(self) -> Self:
+        span = f"from {format_clock(self.start)} to {format_clock(self.end)}"
+        if self.end == self.start or end_after(self.start, self.end) is None:
+            raise ValueError(f"{span} ends before it starts. For the next day, write {format_clock(self.end + DAY)}.")
+        count = (self.last_minute - self.start) / self.period_minutes
+        if count > MOST_PERIODS:
+            raise ValueError(f"{span} has over {MOST_PERIODS} periods, which is the limit. Raise period_minutes.")
+        if abs(count - round(count)) > 1e-9 or count < 0.5:
+            raise ValueError(f"{span} is not a whole number of periods. Change period_minutes or end.")
+        return self
+
+    @property
+    def last_minute(self) -> float:
+        """The end, in minutes after the midnight before the start."""
+        return end_after(self.start, self.end) or self.end
+
+    @property
+    def periods(self) -> Periods:
+        """The day, cut up."""
+        count = round((self.last_minute - self.start) / self.period_minutes)
+        return Periods(self.start + self.period_minutes * np.arange(count + 1))
+
+
+class TrafficSettings(Section):
+    """The cars."""
+
+    trips: Annotated[str | list[str] | None, BeforeValidator(_files)] = about(
+        "Cars an hour between zones: one file, or a list with one for each period. Without it there are no cars."
+    )
+    scale: Amount = about("Multiplies all trips.", 1.0)
+    profile: list[Amount] | None = about("Multiplies the trips, period by period; by default 1 all day.")
+    drop_unreachable: bool = about("Leave out trips that have no path, instead of stopping.", False)
+    method: Literal["pairwise", "bfw", "fw", "logit"] = about("pairwise, bfw, fw or logit.", "pairwise")
+    dispersion: Positive = about("For logit: a path one minute dearer gets exp(-dispersion) times the cars.", 0.5)
+    toll_weight: Amount = about("The minutes that a unit of toll is worth to a driver.", 0.0)
+    distance_weight: Amount = about("The minutes that a kilometre is worth to a driver.", 0.0)
+    sampled_cars: Annotated[int | Literal["all"], BeforeValidator(_sample_size)] = about(
+        'How many car trips are agents, or "all". The equilibrium always counts every trip.', 5000
+    )
+
+
+class FreightSettings(Section):
+    """The carriers."""
+
+    depots: str | None = about("The table of depots.")
+    fleet: str | None = about("The table of trucks; by default each depot has as many as it needs, of any size.")
+    customers: str | None = about("The table of customers.")
+    scale: Amount = about("The real trucks that each simulated truck stands for.", 1.0)
+    planning: Literal["total", "partial", "free-flow"] = about(
+        "What carriers plan on: total (all traffic), partial (cars alone) or free-flow (empty roads).", "total"
+    )
+    split: bool = about("Whether several trucks may share one customer's demand.", False)
+    buffer_minutes: Amount = about("How long before a hard window closes carriers aim to be there.", 2.0)
+
+
+class SearchSettings(Section):
+    """How hard carriers look for better tours."""
+
+    first_iterations: int = about("Search steps for each customer, for the first plan.", 300, ge=1, le=10**9)
+    daily_iterations: int = about("Search steps for each customer, on each day.", 60, ge=1, le=10**9)
+    seconds: Positive | None = about("A time limit on each search. With one, runs are no longer reproducible.")
+
+
+class EquilibriumSettings(Section):
+    """When the days stop."""
+
+    max_days: int = about("The day on which a run gives up as not converged.", 40, ge=1)
+    car_gap: Positive = about("The cars' relative gap in every period.", 1e-6)
+    road_load: Amount = about("The share by which the trucks' load driven may differ from that assigned.", 0.005)
+    truck_seconds: Amount = about("What a truck may be able to save on other paths...", 3.0)
+    truck_share: Amount = about("...or this share of its driving, if that is more.", 0.002)
+    carrier_share: Amount = about("The share of its driving cost that a carrier's search may be able to save.", 0.01)
+    late_minutes: Amount = about("How late at a hard window a carrier may run when it knows a punctual plan.", 1.0)
+
+
+class Settings(Section):
+    """A scenario file."""
+
+    format_version: int = about("The version of this file's format.", FORMAT_VERSION, ge=1)
+    name: str = about("The title of reports; by default the file's folder.", "scenario")
+    seed: int = about("The same seed gives the same results.", 1, ge=0)
+    network: NetworkSettings = NetworkSettings()
+    day: DaySettings = DaySettings()
+    traffic: TrafficSettings = TrafficSettings()
+    freight: FreightSettings = FreightSettings()
+    search: SearchSettings = SearchSettings()
+    equilibrium: EquilibriumSettings = EquilibriumSettings()
+
+    @model_validator(mode="after")
+    def _one_for_each_period(self) -> Self:
+        count = len(self.day.periods)
+        for key in ("profile", "trips"):
+            values = getattr(self.traffic, key)
+            if isinstance(values, list) and len(values) != count:
+                raise ValueError(f"traffic.{key} has {len(values)} entries for {count} periods. Give one for each.")
+        return self

@@ -1,0 +1,67 @@
+"""A scenario written out as files to edit, with every setting shown and explained."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..sim.errors import InputError
+from .example import SETTINGS, example_tables
+from .scenario import FILE_SETTINGS
+from .settings import FORMAT_VERSION, Section, Settings
+from .settings_file import make_settings, toml_value
+from .tables import write_table
+
+# What to show for a setting that has no default to show.
+_SAMPLES = {
+    "network.nodes": "nodes.csv",
+    "network.shapes": "links.geojson",
+    "network.length_unit": "km",
+    "traffic.trips": "trips.csv",
+    "traffic.profile": [0.5, 0.9, 0.8, 0.6, 0.6, 0.6, 0.6, 0.6, 0.7, 0.8, 1.0, 1.0, 0.8, 0.6, 0.4, 0.3],
+    "freight.depots": "depots.csv",
+    "freight.fleet": "fleet.csv",
+    "freight.customers": "customers.csv",
+    "search.seconds": 10,
+}
+
+
+def write_example(folder: str | os.PathLike[str]) -> Path:
+    """Write the example's files into a folder, and return the path of its scenario file. Nothing is overwritten."""
+    return write_scenario(Path(folder), example_tables(), SETTINGS)
+
+
+def write_scenario(folder: Path, tables: Mapping[str, pd.DataFrame], settings: Mapping[str, Any]) -> Path:
+    """Write tables named `links`, `trips` and so on as CSV, and a scenario file that names them."""
+    files = {FILE_SETTINGS["network" if name == "links" else name]: f"{name}.csv" for name in tables}
+    text = settings_text(make_settings({"format_version": FORMAT_VERSION}, {**settings, **files}))
+    if taken := [name for name in ("scenario.toml", *files.values()) if os.path.lexists(folder / name)]:
+        raise InputError(f"{folder} already has {', '.join(taken)}. Choose a new folder, so that nothing is lost.")
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        write_table(table, folder / f"{name}.csv")
+    (folder / "scenario.toml").write_text(text, encoding="utf-8")
+    return folder / "scenario.toml"
+
+
+def settings_text(settings: Settings) -> str:
+    """The settings as TOML. Those left at their defaults are there as comments."""
+    opening = "# Paths are relative to this file. To change a default, remove the # in front of its line.\n"
+    return "\n".join([opening, *_lines(settings, "")]) + "\n"
+
+
+def _lines(section: Section, prefix: str) -> Iterator[str]:
+    values = section.model_dump()
+    for name, field in type(section).model_fields.items():
+        value = getattr(section, name)
+        if isinstance(value, Section):
+            yield f"\n[{prefix}{name}]  # {type(value).__doc__}"
+            yield from _lines(value, f"{prefix}{name}.")
+        else:
+            shown = _SAMPLES[prefix + name] if value is None else values[name]
+            setting = (
+                f"{'' if name in section.model_fields_set and value is not None else '# '}{name} = {toml_value(shown)}"
+            )
+            yield f"{setting:<31} # {field.description}"

@@ -1,0 +1,37 @@
+"""Which trips the roads can carry at all."""
+
+import numpy as np
+
+from ..arrays import Flags
+from ..errors import InputError
+from ..hierarchy import customise
+from ..network import Network
+from .paths import cut_into_blocks, load_shortest
+from .trips import Trips
+
+MOST_PAIRS_NAMED = 8
+
+
+def check_nodes(network: Network, trips: Trips) -> None:
+    """Raise InputError if the trips name node positions that the network lacks."""
+    if len(trips) and max(trips.origin[-1], trips.destination.max()) >= network.node_count:
+        raise InputError(f"The trips name nodes beyond the network's {network.node_count}. Are they another network's?")
+
+
+def reachable(network: Network, trips: Trips) -> Flags:
+    """Whether each pair has a path."""
+    check_nodes(network, trips)
+    metric = customise(network._hierarchy, network.free_flow_minutes)
+    costs = [load_shortest(network._hierarchy, metric, pairs)[1] for pairs in cut_into_blocks(trips)]
+    return np.isfinite(np.concatenate(costs))
+
+
+def no_path_message(network: Network, stranded: Trips) -> str:
+    """Names the largest of the pairs that no road joins, and their total."""
+    ids, largest = network.node_ids, np.argsort(-stranded.cars, kind="stable")[:MOST_PAIRS_NAMED]
+    named = ", ".join(f"{ids[stranded.origin[at]]} to {ids[stranded.destination[at]]}" for at in largest)
+    more = f" and {len(stranded) - len(largest):,} more" if len(stranded) > len(largest) else ""
+    return (
+        f"{stranded.cars.sum():,.6g} trips an hour have no path: {named}{more}. Add the missing links, or drop these "
+        "trips (`drop_unreachable = true` under [traffic], or `cityhaul assign --drop-unreachable`)."
+    )
