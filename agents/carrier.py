@@ -1,0 +1,144 @@
+"""Carriers: each plans tours for its own customers, and changes them only for a gain that survives the change."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import mesa
+import numpy as np
+
+from ..sim.matrices import TruckRouter
+from ..sim.roads import Drive, Roads
+from ..sim.routing import Plan, RoutingProblem, Tour, Unserved, route
+from .margins import Margins
+from .orders import Orders
+from .trial import Gain, Trial, appraise, gain, try_out
+from .truck import Truck
+
+if TYPE_CHECKING:
+    from .city import City
+
+MOST_ATTEMPTS = 4  # at a plan that is punctual on the roads as well as on the matrices
+
+
+class Carrier(mesa.Agent):
+    """A firm with depots, trucks and customers. To give it a behaviour of your own, override `adjust` or `search`.
+
+    Carriers plan side by side on threads, so neither method may change anything that carriers share.
+    """
+
+    def __init__(self, model: "City", name: str) -> None:
+        super().__init__(model)
+        self.name = name
+        self._settings = model.scenario.settings
+        self._orders = Orders(model.scenario, name)
+        self._margins = Margins()
+        self._garage: dict[tuple[int, int], Truck] = {}  # by truck type and number
+        self._unserved: Sequence[Unserved] = ()
+        self._gain = Gain()
+        self._problem: RoutingProblem | None = None
+        self._proposal: Plan | None = None
+
+    @property
+    def trucks(self) -> list[Truck]:
+        """Its trucks that have a tour."""
+        return [truck for _, truck in sorted(self._garage.items()) if truck.duty]
+
+    def adjust(self, problem: RoutingProblem) -> RoutingProblem:
+        """Its day as it chooses to see it; by default as the scenario has it.
+
+        Change prices, hours or windows with `dataclasses.replace`, but keep the depots, customers and fleet in order.
+        """
+        return problem
+
+    def search(self, problem: RoutingProblem, start: Sequence[Tour] | None, seed: int, iterations: int) -> Plan:
+        """Look for good tours, from those in use if there are any."""
+        return route(problem, start=start, seed=seed, iterations=iterations, seconds=self._settings.search.seconds)
+
+    def _plan(self, roads: Roads, router: TruckRouter, start: Sequence[Tour] | None) -> None:
+        """Make its first plan, on roads that do not respond, and send its trucks out."""
+        self._propose(roads, router, start, day=0, effort=self._settings.search.first_iterations)
+
+    def _review(self, roads: Roads, router: TruckRouter, day: int) -> None:
+        """Search for a better plan than the one in use, and find what it would gain. Nothing changes yet."""
+        trial = self._propose(roads, router, self._tours, day, self._settings.search.daily_iterations)
+        self._gain = gain(self._current(roads), trial, self._settings.equilibrium)
+
+    def _take_turn(self, roads: Roads, first: bool = False) -> Roads:
+        """Adopt the proposal if it still gains, now that others have moved. Returns the roads as it leaves them."""
+        trial = self._try_out(roads)
+        if not first and not gain(self._current(roads), trial, self._settings.equilibrium).matters(
+            self._settings.equilibrium
+        ):
+            return roads
+        self._adopt(trial.tours, trial.drives, trial.unserved)
+        return trial.roads
+
+    @property
+    def _tours(self) -> list[Tour]:
+        return [truck.duty.tour for truck in self.trucks if truck.duty]
+
+    @property
+    def _drives(self) -> list[Drive]:
+        return [truck.planned for truck in self.trucks if truck.planned]
+
+    def _current(self, roads: Roads) -> Trial:
+        assert self._problem
+        return appraise(self._orders, self._problem, roads, self._tours, self._drives, self._unserved)
+
+    def _try_out(self, roads: Roads) -> Trial:
+        assert self._problem and self._proposal
+        buffer = self._settings.freight.buffer_minutes
+        return try_out(self._orders, self._problem, roads, self._drives, self._proposal, buffer)
+
+    def _propose(self, roads: Roads, router: TruckRouter, start: Sequence[Tour] | None, day: int, effort: int) -> Trial:
+        """Search, try the result on the roads, and where it runs late there, search again with more margin."""
+        problem = self.adjust(self._orders.problem(*router.between(self._orders.nodes)))
+        buffer, customers = self._settings.freight.buffer_minutes, max(len(problem.customers), 1)
+        seeds = np.random.default_rng([self._settings.seed, day, *self.name.encode()])
+        attempts = 0
+        while True:
+            seed = int(seeds.integers(2**31))
+            plan = self.search(self._margins.tighten(problem, buffer), start, seed, effort * customers)
+            effort = self._settings.search.daily_iterations
+            if plan.unserved and buffer:  # no one is left out for the sake of a buffer
+                exact = self.search(self._margins.tighten(problem, 0.0), plan.tours, seed, effort * customers)
+                same = [left.customer for left in exact.unserved] == [left.customer for left in plan.unserved]
+                fewer = sum(left.quantity for left in exact.unserved) < sum(left.quantity for left in plan.unserved)
+                plan = exact if fewer or not same else Plan(plan.tours, exact.unserved, plan.cost)
+            self._problem, self._proposal, start = _without_matrices(problem), plan, plan.tours
+            trial, attempts = self._try_out(roads), attempts + 1
+            least = self._settings.equilibrium.late_minutes / 2
+            if attempts == MOST_ATTEMPTS or not self._margins.learn(problem, plan.tours, trial.tours, least):
+                return trial
+
+    def _adopt(self, tours: Sequence[Tour], drives: Sequence[Drive], unserved: Sequence[Unserved]) -> None:
+        """Hand out tours. A truck keeps the customers that it has where it can, and the rest go by departure."""
+        holder = {_round_of(truck.duty.tour): key for key, truck in self._garage.items() if truck.duty}
+        keys = [holder.pop(_round_of(tour), None) for tour in tours]
+        for truck in self._garage.values():
+            truck.rest()
+        for at in sorted(range(len(tours)), key=lambda at: tours[at].depart):
+            kind = tours[at].truck_type
+            keys[at] = key = keys[at] or next((kind, n) for n in range(len(tours) + 1) if (kind, n) not in keys)
+            self._truck(*key).take(tours[at], drives[at])
+        self._unserved = unserved
+
+    def _truck(self, kind: int, number: int) -> Truck:
+        """A truck is named after its depot, and numbered through all of that depot's types."""
+        if (kind, number) not in self._garage:
+            types = self._orders.truck_types
+            before = sum(other.count for other in types[:kind] if other.depot == types[kind].depot)
+            name = f"{self._orders.site_ids[types[kind].depot]} #{before + number + 1}"
+            self._garage[kind, number] = Truck(self.model, name, types[kind].range_km)
+        return self._garage[kind, number]
+
+
+def _round_of(tour: Tour) -> tuple[int, frozenset[int | None]]:
+    return tour.truck_type, frozenset(stop.customer for stop in tour.stops)
+
+
+def _without_matrices(problem: RoutingProblem) -> RoutingProblem:
+    """All that pricing a driven tour needs. Keeping every carrier's matrices would take gigabytes in a large city."""
+    nothing = np.broadcast_to(0.0, problem.minutes.shape)
+    return dataclasses.replace(problem, minutes=nothing, km=nothing)

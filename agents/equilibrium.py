@@ -1,0 +1,61 @@
+"""The tests that a day must pass to be an equilibrium."""
+
+from collections.abc import Sequence
+from typing import TypedDict
+
+import numpy as np
+
+from ..scenarios.settings import EquilibriumSettings
+from ..sim.arrays import Floats
+from .trial import Gain
+from .truck import Truck
+
+
+class Test(TypedDict):
+    """A measured figure, and the most that it may be."""
+
+    figure: float
+    tolerance: float
+    passed: bool
+
+
+# Each test's column in the table of days.
+COLUMNS = {
+    "cars": "car_gap",
+    "roads": "road_load_difference",
+    "trucks": "truck_saving_seconds",
+    "carriers": "carrier_saving_share",
+    "windows": "avoidable_late_minutes",
+    "service": "servable_customers",
+}
+
+
+def load_difference(driven: Floats, assigned: Floats) -> float:
+    """The summed absolute difference between two truck loads, as a share of the larger."""
+    total = max(driven.sum(), assigned.sum())
+    return float(np.abs(driven - assigned).sum() / total) if total > 0 else 0.0
+
+
+def allowed_seconds(truck: Truck, tolerance: EquilibriumSettings) -> float:
+    """What this truck may be able to save on other paths."""
+    assert truck.planned
+    return max(tolerance.truck_seconds, 60 * tolerance.truck_share * truck.planned.driving_minutes)
+
+
+def judge(
+    car_gap: float, road_load: float, trucks: Sequence[Truck], gains: Sequence[Gain], tolerance: EquilibriumSettings
+) -> dict[str, Test]:
+    """Each test's worst case. That of the trucks is the truck furthest over, or least under, its own allowance."""
+    savings = [(60 * truck.saving_minutes, allowed_seconds(truck, tolerance)) for truck in trucks]
+    figures = {
+        "cars": (car_gap, tolerance.car_gap),
+        "roads": (road_load, tolerance.road_load),
+        "trucks": max(savings, key=lambda pair: pair[0] / (pair[1] or 1e-12), default=(0.0, tolerance.truck_seconds)),
+        "carriers": (max((gain.share for gain in gains), default=0.0), tolerance.carrier_share),
+        "windows": (max((gain.late_minutes for gain in gains), default=0.0), tolerance.late_minutes),
+        "service": (sum(gain.customers for gain in gains), 0),
+    }
+    return {
+        name: Test(figure=figure, tolerance=most, passed=bool(figure <= most))
+        for name, (figure, most) in figures.items()
+    }

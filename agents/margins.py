@@ -1,0 +1,78 @@
+"""The slack that a carrier leaves in its plans, because matrices only approximate a drive along the links."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+from ..sim.routing import Customer, RoutingProblem, Tour
+
+
+class Limit(NamedTuple):
+    """A hard limit: a customer's window, a depot's closing time, or a truck type's shift or range."""
+
+    kind: Literal["window", "closing", "shift", "range"]
+    of: int
+
+
+def overruns(problem: RoutingProblem, tour: Tour) -> Iterator[tuple[Limit, float]]:
+    """By how many minutes, or kilometres for a range, a tour passes each of its hard limits. Slack is negative."""
+    truck_type = problem.fleet[tour.truck_type]
+    for stop in tour.stops:
+        if stop.customer is not None and not problem.customers[stop.customer].soft:
+            yield Limit("window", stop.customer), stop.start - problem.customers[stop.customer].latest
+    yield Limit("closing", truck_type.depot), tour.finish - problem.depots[truck_type.depot].closes
+    yield Limit("shift", tour.truck_type), tour.finish - tour.depart - truck_type.max_shift_minutes
+    yield Limit("range", tour.truck_type), tour.km - truck_type.range_km
+
+
+@dataclass
+class Margins:
+    """How far ahead of each limit that it has overrun on the road a carrier now plans, beyond its usual buffer."""
+
+    learnt: dict[Limit, float] = field(default_factory=dict)
+
+    def tighten(self, problem: RoutingProblem, buffer: float) -> RoutingProblem:
+        """The problem with each hard limit brought forward."""
+
+        def margin(kind: Literal["window", "closing", "shift", "range"], of: int) -> float:
+            return self.learnt.get(Limit(kind, of), 0.0) + (0.0 if kind == "range" else buffer)
+
+        customers = [_earlier(customer, margin("window", at)) for at, customer in enumerate(problem.customers)]
+        closes = [max(depot.closes - margin("closing", at), depot.opens) for at, depot in enumerate(problem.depots)]
+        for truck_type in problem.fleet:
+            closes[truck_type.depot] = max(closes[truck_type.depot], truck_type.departure or 0.0)
+        depots = [replace(depot, closes=time) for depot, time in zip(problem.depots, closes, strict=True)]
+        fleet = [
+            replace(
+                truck_type,
+                max_shift_minutes=max(truck_type.max_shift_minutes - margin("shift", at), 1e-9),
+                range_km=max(truck_type.range_km - margin("range", at), 1e-9),
+            )
+            for at, truck_type in enumerate(problem.fleet)
+        ]
+        return replace(problem, customers=customers, depots=depots, fleet=fleet)
+
+    def learn(self, problem: RoutingProblem, planned: Sequence[Tour], driven: Sequence[Tour], least: float) -> bool:
+        """Widen the margin of each limit that was overrun by more than `least` minutes, and say if any was."""
+        before = dict(self.learnt)
+        for on_paper, on_road in zip(planned, driven, strict=True):
+            for (limit, expected), (_, real) in zip(
+                overruns(problem, on_paper), overruns(problem, on_road), strict=True
+            ):
+                if real > (1e-9 if limit.kind == "range" else least):
+                    self.learnt[limit] = max(self.learnt.get(limit, 0.0), real - min(expected, 0.0))
+        return self.learnt != before
+
+
+def _earlier(customer: Customer, margin: float) -> Customer:
+    if customer.soft or margin == 0:
+        return customer
+    latest = max(customer.latest - margin, 0.0)
+    # In a window narrower than the margin the truck plans to come early and wait, which counts here as service.
+    wait = max(customer.earliest - latest, 0.0)
+    return replace(
+        customer,
+        latest=latest,
+        earliest=min(customer.earliest, latest),
+        service_minutes=customer.service_minutes + wait,
+    )

@@ -1,0 +1,123 @@
+"""A plan tried out on the roads, with its trucks' own load, and what it comes to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..scenarios.settings import EquilibriumSettings
+from ..sim.roads import Drive, Roads
+from ..sim.routing import Plan, RoutingProblem, Tour, Unserved, tour_cost
+from .margins import overruns
+from .orders import Orders
+
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A plan as it drives: its `tours` have the times of its `drives`, whose load the `roads` carry."""
+
+    tours: Sequence[Tour]
+    drives: Sequence[Drive]
+    unserved: Sequence[Unserved]
+    roads: Roads
+    cost: float
+    driving_cost: float
+    late_minutes: float  # the worst overrun of a hard window, a closing time or a shift
+    out_of_range: bool
+
+
+class Gain(NamedTuple):
+    """What a carrier would get from another plan. At most one of these is above zero."""
+
+    late_minutes: float = 0.0  # how late it runs now, if the other plan is punctual
+    customers: int = 0  # how many more it would serve, wholly or in part
+    share: float = 0.0  # of its driving cost, that it would save
+
+    def matters(self, tolerance: EquilibriumSettings) -> bool:
+        """Whether it is beyond the equilibrium's tolerances, so that the carrier wants to change."""
+        return self.late_minutes > tolerance.late_minutes or self.customers > 0 or self.share > tolerance.carrier_share
+
+
+def appraise(
+    orders: Orders,
+    problem: RoutingProblem,
+    roads: Roads,
+    tours: Sequence[Tour],
+    drives: Sequence[Drive],
+    unserved: Sequence[Unserved],
+) -> Trial:
+    """Time and price tours whose load the roads carry."""
+    driven = [orders.as_driven(tour, roads.drive(drive.itinerary)) for tour, drive in zip(tours, drives, strict=True)]
+    late, out_of_range, driving_cost = 0.0, False, 0.0
+    for tour in driven:
+        prices = problem.fleet[tour.truck_type]
+        driving_cost += (prices.cost_per_hour + prices.cost_per_driving_hour) * tour.driving_minutes / 60
+        driving_cost += prices.cost_per_km * tour.km
+        for limit, amount in overruns(problem, tour):
+            if limit.kind == "range":
+                out_of_range |= amount > ROUNDING
+            else:
+                late = max(late, amount)
+    cost = sum(tour_cost(problem, tour) for tour in driven)
+    return Trial(driven, drives, unserved, roads, cost, driving_cost, late, out_of_range)
+
+
+def try_out(
+    orders: Orders, problem: RoutingProblem, roads: Roads, current: Sequence[Drive], plan: Plan, buffer: float
+) -> Trial:
+    """On a copy of the roads, take the carrier's current trucks off and send the plan's out, one after another."""
+    roads, drives = roads.copy(), []
+    for drive in current:
+        roads.put(drive, -1)
+    for tour in plan.tours:
+        drive = roads.send(orders.itinerary(problem, tour))
+        drives.append(_adjust_departure(orders, problem, roads, tour, drive, buffer))
+    return appraise(orders, problem, roads, plan.tours, drives, plan.unserved)
+
+
+def gain(current: Trial, other: Trial, tolerance: EquilibriumSettings) -> Gain:
+    """Keeping hard limits comes first, then serving customers, and then cost."""
+    breaks, other_breaks = (
+        trial.late_minutes > tolerance.late_minutes or trial.out_of_range for trial in (current, other)
+    )
+    if breaks and not other_breaks:
+        return Gain(late_minutes=current.late_minutes) if not current.out_of_range else Gain(customers=1)
+    if other_breaks and (other.late_minutes > current.late_minutes or other.out_of_range > current.out_of_range):
+        return Gain()
+    (left, short), (other_left, other_short) = (
+        (len(trial.unserved), sum(customer.quantity for customer in trial.unserved)) for trial in (current, other)
+    )
+    if other_left != left:
+        return Gain(customers=max(left - other_left, 0))
+    if abs(other_short - short) > ROUNDING * short:
+        return Gain(customers=int(other_short < short))
+    # A carrier that pays nothing for driving measures a saving against its whole cost.
+    return Gain(share=max(current.cost - other.cost, 0.0) / (current.driving_cost or current.cost or 1.0))
+
+
+def _adjust_departure(
+    orders: Orders, problem: RoutingProblem, roads: Roads, tour: Tour, drive: Drive, buffer: float
+) -> Drive:
+    """The matrices' best departure is a little off on the links: leave later by a needless wait, or earlier if tight."""
+    truck_type = problem.fleet[tour.truck_type]
+    if truck_type.departure is not None:
+        return drive
+
+    def score(candidate: Drive) -> tuple[float, float]:
+        driven = orders.as_driven(tour, candidate)
+        worst = max(amount for limit, amount in overruns(problem, driven) if limit.kind in ("window", "closing"))
+        return max(worst + buffer / 2, 0.0), tour_cost(problem, driven)
+
+    before, waits = score(drive), drive.timing.start - drive.timing.arrive
+    shift = -before[0] - buffer / 2 if before[0] else next((float(wait) for wait in waits if wait > 0), 0.0)
+    depart = max(drive.itinerary.depart + shift, float(problem.depots[truck_type.depot].opens))
+    if depart == drive.itinerary.depart:
+        return drive
+    roads.put(drive, -1)
+    roads.put(moved := roads.drive(drive.itinerary._replace(depart=depart)))
+    if score(roads.drive(moved.itinerary)) < before:
+        return moved
+    roads.put(moved, -1)
+    roads.put(drive)
+    return drive

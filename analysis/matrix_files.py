@@ -1,0 +1,24 @@
+"""Time-dependent matrices as a file."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..scenarios.tables import write_table
+from ..scenarios.tables.files import replacing_file
+from ..sim.matrices import Matrices
+
+
+def save_matrices(matrices: Matrices, path: str | os.PathLike[str]) -> None:
+    """Write a CSV file with `from_site, to_site, period_start, minutes, km`."""
+    origin, destination, period = np.indices(matrices.minutes.shape).reshape(3, -1)
+    sites = np.array(matrices.sites, dtype=object)
+    columns = {
+        "from_site": sites[origin],
+        "to_site": sites[destination],
+        "period_start": matrices.periods.starts[period],
+    }
+    with replacing_file(Path(path)) as draft:
+        write_table(pd.DataFrame(columns | {"minutes": matrices.minutes.ravel(), "km": matrices.km.ravel()}), draft)

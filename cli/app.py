@@ -1,0 +1,42 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from .assign import assign
+from .console import guarded
+from .results import matrices
+from .run import run
+from .scenario import check, init
+
+app = typer.Typer(
+    name="cityhaul",
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,  # rich takes longer to import than all the rest
+    pretty_exceptions_enable=False,
+    epilog="Start with: cityhaul run example\n\nExit status: 0 done, 2 bad input, 3 not converged.",
+)
+for command in (run, init, check, matrices, assign):
+    app.command()(guarded(command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"cityhaul {version('cityhaul')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    """Simulate a city's deliveries inside its traffic."""
+
+
+def main() -> None:
+    """Run the command in `sys.argv`, and exit with its status."""
+    app(prog_name="cityhaul")

@@ -1,0 +1,88 @@
+"""`cityhaul assign`"""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .console import NOT_CONVERGED, say, show, status
+from .options import Threads
+
+FileOption = Path | None
+
+
+def assign(
+    network: Annotated[Path, typer.Argument(help="The network's file.")],
+    trips: Annotated[Path, typer.Argument(help="The trips' file, in cars an hour.")],
+    gap: Annotated[float, typer.Option(help="The relative gap to reach.")] = 1e-6,
+    method: Annotated[str, typer.Option(help="pairwise, bfw, fw or logit.")] = "pairwise",
+    out: Annotated[FileOption, typer.Option(help="Write each link's flow and minutes to this CSV file.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    max_iterations: Annotated[int | None, typer.Option(help="When to give up; 500 for pairwise, else 10,000.")] = None,
+    toll_weight: Annotated[float, typer.Option(help="The minutes that a unit of toll is worth.")] = 0.0,
+    distance_weight: Annotated[float, typer.Option(help="The minutes that a kilometre is worth.")] = 0.0,
+    system_optimum: Annotated[
+        bool, typer.Option("--system-optimum", help="Minimise the total cost, and give the price of anarchy.")
+    ] = False,
+    dispersion: Annotated[float, typer.Option(help="For logit, per minute.")] = 0.5,
+    zone_minutes: Annotated[FileOption, typer.Option(help="Write the minutes between zones to this CSV file.")] = None,
+    history: Annotated[FileOption, typer.Option(help="Write each iteration's gap to this CSV file.")] = None,
+    select_link: Annotated[str | None, typer.Option(help="List whose trips use the link with this id.")] = None,
+    nodes: Annotated[FileOption, typer.Option(help="The nodes' file, if it says which nodes are zones.")] = None,
+    length_unit: Annotated[str | None, typer.Option(help="km, mi, m or ft; by default the file's own.")] = None,
+    time_unit: Annotated[str, typer.Option(help="Of the free-flow times: min, s or h.")] = "min",
+    drop_unreachable: Annotated[bool, typer.Option("--drop-unreachable", help="Leave out trips with no path.")] = False,
+    threads: Threads = None,
+) -> None:
+    """Bring one matrix of cars to equilibrium."""
+    from .. import scenarios, sim
+    from ..scenarios.tables import write_table
+    from ..scenarios.tables.files import check_file, replacing_file
+
+    for path in filter(None, (out, zone_minutes, history)):
+        check_file(path, inputs=[network, trips, nodes])
+    roads = scenarios.read_network(network, nodes, length_unit=length_unit, time_unit=time_unit)
+    demand = scenarios.read_trips(trips, roads, drop_unreachable=drop_unreachable)
+    options: dict[str, Any] = {"method": method, "gap": gap, "max_iterations": max_iterations, "threads": threads}
+    options |= {"toll_weight": toll_weight, "distance_weight": distance_weight, "dispersion": dispersion}
+    # Loading the compiled code takes longer than many a solve, and is no part of it.
+    toy = sim.Network(tail=[0, 0], head=[1, 1], free_flow_minutes=[1.0, 1.1], capacity=1.0)
+    sim.assign(toy, sim.Trips([0], [1], [4.0]), **options | {"max_iterations": 4})
+    with status() as update:
+        options["progress"] = lambda iteration, now: update(f"iteration {iteration}: gap {now:.1e}", 0, 0)
+        result = sim.assign(roads, demand, system_optimum=system_optimum, keep_paths=select_link is not None, **options)
+        names = ("method", "converged", "seconds", "iterations", "gap", "objective", "total_cost")
+        figures = {name: getattr(result, name) for name in names}
+        if system_optimum and result.converged:
+            selfish = sim.assign(roads, demand, **options)
+            figures["converged"] = selfish.converged
+            if selfish.converged:
+                figures["price_of_anarchy"] = selfish.total_cost / result.total_cost if result.total_cost else 1.0
+    users = None if select_link is None else result.select_link(select_link)
+    tables = (lambda: result.links, lambda: result.zone_minutes().reset_index(), lambda: result.history)
+    for path, table in zip((out, zone_minutes, history), tables, strict=True):
+        if path:
+            with replacing_file(path) as draft:
+                write_table(table(), draft)
+    if as_json:
+        show(json.dumps(figures | ({} if users is None else {"select_link": users.to_dict("records")})))
+    else:
+        show(_summary(figures))
+        if users is not None:
+            show(f"\n{users['cars'].sum():,.1f} cars an hour use link {select_link}:\n{users.to_string(index=False)}")
+    if not figures["converged"]:
+        say(f"Not converged: a solve stopped short of the gap of {gap:.1e}. Raise --max-iterations or --gap.")
+        raise typer.Exit(NOT_CONVERGED)
+
+
+def _summary(figures: dict[str, Any]) -> str:
+    lines = [
+        f"{'Converged' if figures['converged'] else 'Not converged'}: gap {figures['gap']:.2e} after "
+        f"{figures['iterations']:,} iterations of {figures['method']}, in {figures['seconds']:.3f} s.",
+        f"  objective         {figures['objective']:,.4f}",
+        f"  total cost        {figures['total_cost']:,.4f} minutes an hour",
+    ]
+    if "price_of_anarchy" in figures:
+        lines.append(f"  price of anarchy  {figures['price_of_anarchy']:.5f}")
+    return "\n".join(lines)

@@ -1,0 +1,115 @@
+"""Messages and progress. Both go to standard error, so that standard output holds results alone."""
+
+import functools
+import io
+import re
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, ParamSpec
+
+import typer
+
+P = ParamSpec("P")
+Status = Callable[[str, float, float], None]  # what is being done, and how many of how many steps (0 if unknown)
+
+FAILED, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 1, 2, 3, 130
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def plain(text: str) -> str:
+    """The text without the control characters by which a name in a file could steer the terminal."""
+    return _CONTROL.sub(" ", text)
+
+
+def say(text: str) -> None:
+    """Tell the user something that is not a result."""
+    print(plain(text), file=sys.stderr, flush=True)
+
+
+def show(text: str) -> None:
+    """Print a result."""
+    print(plain(text), flush=True)
+
+
+def guarded(command: Callable[P, None]) -> Callable[P, None]:
+    """The command, with bad input, a full disk and Ctrl-C turned into a message and an exit status."""
+
+    @functools.wraps(command)
+    def run(*args: P.args, **kwargs: P.kwargs) -> None:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")  # a legacy console cannot show every name
+        try:
+            from ..sim.errors import InputError
+
+            try:
+                with _warnings_as_lines(), _compile_notice():
+                    command(*args, **kwargs)
+            except InputError as error:
+                say(f"error: {error}")
+                raise typer.Exit(BAD_INPUT) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            say(
+                f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}. Earlier results are unchanged."
+            )
+            raise typer.Exit(FAILED) from None
+        except KeyboardInterrupt:
+            say("Interrupted. Earlier results are unchanged.")
+            raise typer.Exit(INTERRUPTED) from None
+
+    return run
+
+
+@contextmanager
+def status(*, time_left: bool = False) -> Iterator[Status]:
+    """A live line with a bar, which vanishes at the end. Where standard error is no terminal, there is none."""
+    if not sys.stderr.isatty():
+        yield lambda text, done, total: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    clock = progress.TimeRemainingColumn() if time_left else progress.TimeElapsedColumn()
+    columns = (
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        clock,
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("starting", total=1)
+        # rich stops the clock of a task that has reached its total, and the next stage needs it running.
+        yield lambda text, done, total: bar.update(
+            task, description=plain(text), completed=0.999 * done, total=total or 1
+        )
+
+
+@contextmanager
+def _warnings_as_lines() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        yield
+
+
+@contextmanager
+def _compile_notice() -> Iterator[None]:
+    from numba.core import event
+
+    class Notice(event.Listener):
+        given = False
+
+        def on_start(self, event: Any) -> None:
+            if not self.given:
+                self.given = True
+                say("Compiling the engines, which takes up to a minute. Later runs reuse them.")
+
+        def on_end(self, event: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Notice()):
+        yield

@@ -1,0 +1,76 @@
+"""`cityhaul run`"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .console import NOT_CONVERGED, say, show, status
+from .options import Changes, ScenarioName, Threads, open_scenario
+
+if TYPE_CHECKING:
+    from ..agents import Run
+
+MOST_UNSERVED_SHOWN = 5
+
+
+def run(
+    scenario: ScenarioName,
+    out: Annotated[Path | None, typer.Option(help="The folder for the results; by default runs/NAME.")] = None,
+    changes: Changes = None,
+    threads: Threads = None,
+) -> None:
+    """Simulate a scenario, day after day, to equilibrium."""
+    loaded = open_scenario(scenario, changes)
+    from ..agents import Progress, simulate
+    from ..analysis import save_run
+    from ..analysis.output import check_folder
+    from ..analysis.run_folder import RUN_FILES
+
+    folder = out or default_folder(scenario)
+    check_folder(folder, RUN_FILES)
+    with status() as update:
+
+        def report(progress: Progress) -> None:
+            if progress.row:
+                say(_day_line(progress.row))
+            else:
+                update(f"day {progress.day}: {progress.stage}", progress.done, progress.total)
+
+        result = simulate(loaded, threads=threads, progress=report)
+        update("writing the results", 0, 0)
+        save_run(result, folder)
+    _summarise(result, folder)
+    if not result.converged:
+        raise typer.Exit(NOT_CONVERGED)
+
+
+def default_folder(scenario: str) -> Path:
+    """`runs/` and the name of the scenario's file, or of its folder if the file is just `scenario.toml`."""
+    path = Path(scenario).resolve()
+    return Path("runs", path.parent.name if path.stem == "scenario" else path.stem)
+
+
+def _day_line(row: Mapping[str, Any]) -> str:
+    changed = ", ".join(f"{row[f'{who}_changed']:,} {who}" for who in ("cars", "trucks", "carriers"))
+    return (
+        f"day {row['day']:>2}: trucks drive {row['truck_driving_hours']:,.1f} h; changed: {changed}; still to gain: "
+        f"{row['truck_saving_seconds']:.0f} s a truck, {row['carrier_saving_share']:.1%} a carrier"
+    )
+
+
+def _summarise(result: "Run", folder: Path) -> None:
+    from ..analysis.verdict import findings, headlines, verdict
+
+    show(f"\n{result.summary['name']}\n{verdict(result)}\n")
+    for topic, line in headlines(result):
+        show(f"  {topic:<11}{line}")
+    show("")
+    for row in findings(result):
+        show(f"  {row.who:<11}{row.test:<47}{row.figure:>9}  {'within' if row.passed else 'ABOVE '} {row.tolerance}")
+    if len(result.unserved):
+        show("\nNot served in full (unserved.csv lists all):")
+        for customer, reason in result.unserved[["customer", "reason"]].to_numpy()[:MOST_UNSERVED_SHOWN]:
+            show(f"  {customer}: {reason}")
+    show(f"\nThe results are in {folder}")
