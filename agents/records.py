@@ -52,7 +52,7 @@ def day_figures(city: "City") -> dict[str, Any]:
         "late_stops",
         "late_minutes",
     )
-    figures = {name: carriers[name].sum().item() for name in names}
+    figures = {name: carriers[name].to_numpy().sum().item() for name in names}
     return figures | _car_figures(city, city._traffic.cars, city._traffic.roads().minutes)
 
 

@@ -99,7 +99,7 @@ def gain(current: Trial, other: Trial, tolerance: EquilibriumSettings) -> Gain:
 def _adjust_departure(
     orders: Orders, problem: RoutingProblem, roads: Roads, tour: Tour, drive: Drive, buffer: float
 ) -> Drive:
-    """The matrices' best departure is a little off on the links: leave later by a needless wait, or earlier if tight."""
+    """The matrices' best departure is a little off on the links: leave later by a needless wait, or earlier if late."""
     truck_type = problem.fleet[tour.truck_type]
     if truck_type.departure is not None:
         return drive

@@ -77,7 +77,7 @@ def _read_summary(root: Path) -> dict[str, Any]:
 def _read_table(path: Path, network: Network) -> pd.DataFrame:
     """These files are our own, and may be large, so pandas reads them with the types that they were written from."""
     ids = {"link": network.link_ids} | dict.fromkeys(_NODES, network.node_ids)
-    types: dict[str, Any] = dict.fromkeys(_TEXT, str) | dict.fromkeys(_WHOLE, int)
+    types: dict[str, Any] = {name: str if name in _TEXT else int for name in (*_TEXT, *_WHOLE)}
     types |= {name: int if values.dtype.kind == "i" else str for name, values in ids.items()}
     try:
         table = pd.read_csv(path, dtype=types, na_filter=False, float_precision="round_trip", encoding="utf-8")

@@ -64,10 +64,11 @@ def headlines(run: Run) -> list[tuple[str, str]]:
     late = f"{count(summary['late_stops'], 'stop')} late, the worst by {summary['worst_late_minutes']:.0f} min"
     deliveries = f"{summary['customers'] - summary['unserved']:,} of {count(summary['customers'], 'customer')} served"
     deliveries += f", {late if summary['late_stops'] else 'none late'}"
-    trucks = f"{count(summary['trucks'], 'truck')}, {summary['truck_driving_hours']:,.1f} h of driving, {summary['truck_km']:,.0f} km"
+    trucks = f"{count(summary['trucks'], 'truck')}, {summary['truck_km']:,.0f} km"
+    trucks += f", {summary['truck_driving_hours']:,.1f} h of driving"
     if summary["days"] > 1 and first["truck_driving_hours"] > 0:
         change = summary["truck_driving_hours"] / first["truck_driving_hours"] - 1
-        trucks += f" ({abs(change):.1%} {'more' if change > 0 else 'less'} driving than on day 1)"
+        trucks += f" ({abs(change):.1%} {'more' if change > 0 else 'less'} than on day 1)"
     if (scale := summary["settings"]["freight"]["scale"]) != 1:
         trucks += f"; each stands for {scale:g}"
     added = summary["car_hours"] - summary["car_hours_without_trucks"]

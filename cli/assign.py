@@ -48,7 +48,8 @@ def assign(
     options |= {"toll_weight": toll_weight, "distance_weight": distance_weight, "dispersion": dispersion}
     # Loading the compiled code takes longer than many a solve, and is no part of it.
     toy = sim.Network(tail=[0, 0], head=[1, 1], free_flow_minutes=[1.0, 1.1], capacity=1.0)
-    sim.assign(toy, sim.Trips([0], [1], [4.0]), **options | {"max_iterations": 4})
+    briefly: dict[str, Any] = options | {"max_iterations": 4}
+    sim.assign(toy, sim.Trips([0], [1], [4.0]), **briefly)
     with status() as update:
         options["progress"] = lambda iteration, now: update(f"iteration {iteration}: gap {now:.1e}", 0, 0)
         result = sim.assign(roads, demand, system_optimum=system_optimum, keep_paths=select_link is not None, **options)

@@ -7,11 +7,10 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, ParamSpec
+from typing import Any
 
 import typer
 
-P = ParamSpec("P")
 Status = Callable[[str, float, float], None]  # what is being done, and how many of how many steps (0 if unknown)
 
 FAILED, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 1, 2, 3, 130
@@ -34,11 +33,11 @@ def show(text: str) -> None:
     print(plain(text), flush=True)
 
 
-def guarded(command: Callable[P, None]) -> Callable[P, None]:
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
     """The command, with bad input, a full disk and Ctrl-C turned into a message and an exit status."""
 
     @functools.wraps(command)
-    def run(*args: P.args, **kwargs: P.kwargs) -> None:
+    def run(*args: Any, **kwargs: Any) -> None:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")  # a legacy console cannot show every name
@@ -54,9 +53,8 @@ def guarded(command: Callable[P, None]) -> Callable[P, None]:
         except BrokenPipeError:
             raise
         except OSError as error:
-            say(
-                f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}. Earlier results are unchanged."
-            )
+            where = f"{error.filename}: " if error.filename else ""
+            say(f"error: {where}{error.strerror or error}. Earlier results are unchanged.")
             raise typer.Exit(FAILED) from None
         except KeyboardInterrupt:
             say("Interrupted. Earlier results are unchanged.")

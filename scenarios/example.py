@@ -9,7 +9,7 @@ import pandas as pd
 from .example_city import place, road_tables, trip_table
 from .scenario import Scenario, make_scenario
 
-SETTINGS = {"name": "Riverford (made up)", "freight.scale": 12}
+SETTINGS = {"name": "Riverford (made up)", "freight.scale": 30}
 
 
 class _Carrier(NamedTuple):
@@ -17,21 +17,23 @@ class _Carrier(NamedTuple):
     depots: Mapping[str, tuple[float, float]]  # each at this column and row of the street grid
     customers: int
     reach: float  # in blocks: how far from the centre its customers thin out
-    windows: tuple[tuple[str, str], ...]
+    windows: tuple[str, ...]
     service_minutes: int
     capacity: int
     pce: float
 
 
 _CARRIERS = (
-    _Carrier("Parcels", {"North hub": (0, 12), "South hub": (4, -10)}, 150, 9, (("08:00", "18:00"), ("09:00", "20:00")), 5, 36, 1.5),
-    _Carrier("Groceries", {"West market": (-11, 4)}, 110, 6, (("07:00", "12:00"), ("08:00", "13:00"), ("10:00", "15:00")), 12, 24, 3),
-    _Carrier("Drinks", {"Brewery": (-8, -8)}, 100, 4.5, (("08:00", "14:00"), ("11:00", "17:00"), ("15:00", "19:00")), 10, 22, 2.5),
-)  # fmt: skip
+    _Carrier(
+        "Parcels", {"North hub": (0, 12), "South hub": (4, -10)}, 160, 9, ("07:00-20:00", "09:00-21:00"), 5, 28, 2
+    ),
+    _Carrier("Groceries", {"West market": (-11, 4)}, 130, 6, ("07:00-12:00", "07:00-13:00", "08:00-14:00"), 12, 18, 3),
+    _Carrier("Drinks", {"Brewery": (-8, -8)}, 110, 4.5, ("08:00-14:00", "11:00-17:00", "15:00-19:00"), 10, 18, 3),
+)
 
 
 def example(settings: Mapping[str, Any] | None = None) -> Scenario:
-    """Riverford, a made-up city with three carriers, four depots and 360 customers. `settings` are as in `load`."""
+    """Riverford, a made-up city with three carriers, four depots and 400 customers. `settings` are as in `load`."""
     tables = example_tables()
     scenario = make_scenario(tables.pop("links"), **tables, settings=SETTINGS)
     return scenario.replace(settings) if settings else scenario
@@ -47,11 +49,11 @@ def example_tables() -> dict[str, pd.DataFrame]:
         for name, at in carrier.depots.items():
             node = streets["node"].iloc[int(np.argmin(np.hypot(*(streets[["x", "y"]].to_numpy() - place(*at)).T)))]
             depots.append({"id": name, "carrier": carrier.name, "node": node, "opens": "06:00", "closes": "22:00"})
-            fleet.append({"depot": name, "count": 24, "capacity": carrier.capacity, "pce": carrier.pce})
+            fleet.append({"depot": name, "count": 40, "capacity": carrier.capacity, "pce": carrier.pce})
         appeal = np.exp(-((streets["blocks"].to_numpy() / carrier.reach) ** 2)) + 0.02
         shops = random.choice(streets["node"], carrier.customers, replace=False, p=appeal / appeal.sum())
         for number, node in enumerate(shops, 1):
-            earliest, latest = carrier.windows[random.integers(len(carrier.windows))]
+            earliest, latest = carrier.windows[random.integers(len(carrier.windows))].split("-")
             row = {"id": f"{carrier.name[0]}{number}", "carrier": carrier.name, "node": node}
             row |= {"demand": random.integers(1, 8), "earliest": earliest, "latest": latest}
             customers.append(row | {"service_minutes": carrier.service_minutes})

@@ -16,10 +16,10 @@ BRIDGES = (-4, 0, 4)
 RIVER_ROW = -3  # the river runs between this row of streets and the next
 ZONES = 72
 FIRST_HOUR = 6
-# For each hour from FIRST_HOUR: the cars that drive to work, home again, and on errands.
-TO_WORK = (11_000, 25_000, 27_000, 12_000, 3_500, 2_000, 2_000, 2_500, 1_500, 1_000, 1_000, 1_000, 500, 500, 500, 500)
-TO_HOME = (500, 500, 500, 500, 1_000, 1_500, 3_000, 3_000, 5_000, 11_000, 21_000, 24_000, 13_000, 5_500, 3_000, 2_000)
-ERRANDS = (2_000, 4_000, 6_000, 9_000, 11_000, 12_000, 13_000, 12_000, 12_000, 12_000, 12_000, 11_000, 11_000, 8_000, 5_000, 3_000)  # fmt: skip
+# For each hour from FIRST_HOUR, in thousands: the cars that drive to work, home again, and on errands.
+TO_WORK = (15, 34, 37, 17, 5, 3, 3, 3, 2, 1.5, 1.5, 1.5, 1, 0.5, 0.5, 0.5)
+TO_HOME = (0.5, 0.5, 0.5, 1, 1.5, 2, 4, 4, 7, 15, 28, 33, 18, 7, 4, 2.5)
+ERRANDS = (3, 5, 8, 12, 15, 17, 18, 17, 17, 16, 16, 15, 14, 10, 7, 4)
 
 
 class RoadClass(NamedTuple):
@@ -65,10 +65,10 @@ def road_tables(random: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame
         rows, columns=["from_node", "to_node", "link_type", "length_km", "speed_kmh", "capacity", "b", "shape"]
     )
     links.insert(0, "link", np.arange(1, len(links) + 1))
-    nodes = pd.DataFrame(np.round([place(*at) for _, at in roads.nodes(data="at")], 3), columns=["x", "y"])
+    spots = np.array([roads.nodes[node]["at"] for node in roads])
+    nodes = pd.DataFrame(np.round([place(*at) for at in spots], 3), columns=["x", "y"])
     nodes.insert(0, "node", list(number.values()))
-    blocks = [np.hypot(*at) for _, at in roads.nodes(data="at")]
-    return links, nodes.assign(blocks=blocks, on_ring=[node[0] == "ring" for node in roads])
+    return links, nodes.assign(blocks=np.hypot(*spots.T), on_ring=[node[0] == "ring" for node in roads])
 
 
 def _streets(random: np.random.Generator) -> nx.Graph:
@@ -130,7 +130,7 @@ def trip_table(nodes: pd.DataFrame) -> pd.DataFrame:
     commute = np.outer(homes, jobs) * np.exp(-km / 9) * (km > 0)
     errands = np.outer(homes + jobs, homes + jobs) * np.exp(-km / 3.5) * (km > 0)
     hours = []
-    for hour, (to_work, to_home, on_errands) in enumerate(zip(TO_WORK, TO_HOME, ERRANDS, strict=True), FIRST_HOUR):
+    for hour, (to_work, to_home, on_errands) in enumerate(1000 * np.array([TO_WORK, TO_HOME, ERRANDS]).T, FIRST_HOUR):
         cars = np.round(
             (to_work * commute + to_home * commute.T) / commute.sum() + on_errands * errands / errands.sum(), 2
         )

@@ -154,7 +154,7 @@ def _join_fleet(depots: Table, fleet: Table, day: DaySettings) -> None:
     for row, time in enumerate(fleet["departure"]):
         if isfinite(time):
             time = fleet["departure"][row] = within_day(time, day.start, day.last_minute)
-            opens, closes = depots["opens"][rows[row]], depots["closes"][rows[row]]
+            opens, closes = float(depots["opens"][rows[row]]), float(depots["closes"][rows[row]])
             if time < opens or time > closes:
                 hours = f"{format_clock(opens)} to {format_clock(closes)}"
                 fleet.reject([row], "departure", f"is outside its depot's hours. Choose a time from {hours}.")

@@ -18,7 +18,7 @@ NetworkSource = Source | Network
 
 
 def read_network(links: NetworkSource, nodes: Source | None = None, **settings: object) -> Network:
-    """Read a network from a file or a DataFrame. `settings` are those of a scenario's [network], such as length_unit."""
+    """Read a network from a file or a DataFrame. `settings` are those under [network], such as length_unit."""
     with gather() as findings:
         network = build_network(links, nodes, make_settings({}, {"network": settings}).network, Path(), findings)
     return network

@@ -27,7 +27,7 @@ def hopeless_customers(scenario: Scenario) -> list[str]:
             elif arrive[at] == np.inf:
                 why = "no road for trucks leads there from a depot and back"
             elif arrive[at] > latest and not soft:
-                why = f"its window ends at {format_clock(latest)}, but no truck is there before {format_clock(arrive[at])}"
+                why = f"it closes at {format_clock(latest)}, but no truck is there before {format_clock(arrive[at])}"
             else:
                 continue
             lines.append(f'Customer "{name}" cannot be served: {why}.')

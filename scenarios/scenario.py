@@ -51,7 +51,8 @@ class Scenario:
 
     def __repr__(self) -> str:
         freight = f"{len(self.carriers):,} carriers, {len(self.depots):,} depots, {len(self.customers):,} customers"
-        return f"Scenario({self.settings.name!r}: {self.network.link_count:,} links, {len(self.periods)} periods, {freight})"
+        roads = f"{self.network.link_count:,} links, {len(self.periods)} periods"
+        return f"Scenario({self.settings.name!r}: {roads}, {freight})"
 
     @property
     def periods(self) -> Periods:
@@ -72,7 +73,7 @@ class Scenario:
         return [trips.scaled(traffic.scale * factor) for trips, factor in zip(matrices, profile, strict=True)]
 
     def replace(self, settings: Mapping[str, Any] | None = None, **inputs: Any) -> "Scenario":
-        """A copy with other settings, such as `{"traffic.scale": 1.2}`, or other inputs, named as in `make_scenario`."""
+        """A copy with other settings, such as `{"traffic.scale": 1.2}`, or other inputs, as in `make_scenario`."""
         if unknown := set(inputs) - set(FILE_SETTINGS):
             raise TypeError(f"replace() takes no input {unknown.pop()!r}. Choose from {', '.join(FILE_SETTINGS)}.")
         new = make_settings(self.settings.model_dump(exclude_unset=True), settings or {})

@@ -1,4 +1,4 @@
-"""Kernels for vehicles on links whose times change by period: driving, loading the road, and finding the fastest way."""
+"""Kernels for links whose times change by period: driving them, loading them, and finding the fastest way."""
 
 from typing import NamedTuple
 

@@ -75,7 +75,7 @@ def _eliminate(graph: Graph) -> tuple[Indices, Indices, Indices, Indices]:
             other = pool[start[node] + index]
             if degree[other] + degree[node] - 2 > room[other]:
                 room[other] = 2 * (degree[other] + degree[node])
-                pool = with_room(pool, used, room[other])
+                pool = with_room(pool, int(used), int(room[other]))
                 copy_run(pool, start[other], pool, used, degree[other])
                 start[other] = used
                 used += room[other]

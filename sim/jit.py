@@ -14,9 +14,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import config
 
 F = TypeVar("F", bound=Callable[..., Any])
+R = TypeVar("R")
 
+_njit: Any = numba.njit
+_config: Any = config
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Without numba's runtime a function counts no references, which otherwise dominates calls that take tuples of arrays.
 _INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
@@ -26,24 +30,26 @@ def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, may allocate, and is cached on disk."""
     root = _cache_root()
     if root is None:
-        return numba.njit(**_OPTIONS)(function)
+        return _njit(**_OPTIONS)(function)
     source = Path(function.__code__.co_filename)
-    config: Any = numba.config
-    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(root / f"{source.stem}-{_digest(source)}")
+    users_folder, _config.CACHE_DIR = _config.CACHE_DIR, str(root / f"{source.stem}-{_digest(source)}")
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        return _njit(cache=True, **_OPTIONS)(function)
     finally:
-        config.CACHE_DIR = users_folder
+        _config.CACHE_DIR = users_folder
 
 
-def inner(function: F) -> F:
-    """Compile a function that only other compiled functions call. It may neither allocate nor return an array."""
-    return numba.njit(**_INNER)(function)
+def inner(function: Callable[..., R]) -> Callable[..., R]:
+    """Compile a function that only other compiled functions call. It may neither allocate nor return an array.
+
+    numba checks the arguments, and unlike a type checker takes an array's element for the number that it is.
+    """
+    return _njit(**_INNER)(function)
 
 
-def inline(function: F) -> F:
+def inline(function: Callable[..., R]) -> Callable[..., R]:
     """Like `inner`, for a short function in a hot loop: its body replaces each call."""
-    return numba.njit(forceinline=True, **_INNER)(function)
+    return _njit(forceinline=True, **_INNER)(function)
 
 
 @cache

@@ -33,7 +33,7 @@ def new_tree(nodes: int) -> Tree:
 @inner
 def aim(hierarchy: Hierarchy, tree: Tree, targets: Indices) -> int:
     """List the nodes that a search for these targets descends through, and return how many there are."""
-    graph, count = hierarchy.graph, np.int64(0)
+    graph, count = hierarchy.graph, 0
     for target in targets:
         if graph.through[target]:
             count = _list_ancestors(hierarchy.parent, tree.listed, tree.descent, count, target)
@@ -83,7 +83,7 @@ def search(hierarchy: Hierarchy, metric: Metric, tree: Tree, source: int, target
 
 @inline
 def _climb(hierarchy: Hierarchy, metric: Metric, tree: Tree, source: int) -> None:
-    graph, cost, count = hierarchy.graph, tree.cost, np.int64(0)
+    graph, cost, count = hierarchy.graph, tree.cost, 0
     links = np.uint64(len(graph.tail))
     # A zone is outside the hierarchy, so a search from one starts at the far ends of its links.
     gates = range(graph.out_start[source], graph.out_start[source + (not graph.through[source])])

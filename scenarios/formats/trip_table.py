@@ -64,7 +64,7 @@ def _periods(table: Table, periods: Periods | None) -> tuple[Ints, int]:
     starts = np.array([within_day(time, periods.edges[0], periods.edges[-1]) for time in times])
     period = periods.index(starts + 1e-6)
     for at in np.flatnonzero(abs(periods.starts[period] - starts) > 1e-6):
-        why = f"starts no period. The nearest starts at {format_clock(periods.starts[period[at]])}; see [day]."
+        why = f"starts no period. The nearest starts at {format_clock(float(periods.starts[period[at]]))}; see [day]."
         table.reject([int(np.argmax(position == at))], "period_start", why)
     empty = np.setdiff1d(np.arange(len(periods)), period)
     if len(empty):

@@ -1,4 +1,4 @@
-"""A file's cells as text, whether it was saved as CSV, in whatever encoding and with whatever separator, or as Excel."""
+"""A file's cells as text, from Excel, or from CSV in whatever encoding and with whatever separator."""
 
 import codecs
 import csv

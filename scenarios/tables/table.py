@@ -45,10 +45,10 @@ class Table:
 
     def reject(self, rows: Flags | Sequence[int], column: str, why: str | Callable[[int], str]) -> None:
         """Report a problem with these rows' cells. `why` ends a sentence that starts with the column and value."""
-        for row in np.flatnonzero(rows) if isinstance(rows, np.ndarray) else rows:
+        for row in np.flatnonzero(rows).tolist() if isinstance(rows, np.ndarray) else rows:
             cell = self.cells[column][row] if column in self.cells else ""
             value = f' "{cell[:80]}"' if cell else ""
-            rest = why if isinstance(why, str) else why(int(row))
+            rest = why if isinstance(why, str) else why(row)
             self.findings.problems.append(f"{self.name}, row {self.row_numbers[row]}: {column}{value} {rest}")
 
     def require_unique(self, column: str) -> None:

@@ -108,7 +108,7 @@ def sweep(hierarchy: Hierarchy, metric: Metric, pairs: Pairs, old: Paths, keep_u
             search(hierarchy, metric, tree, source, targets, aim(hierarchy, tree, targets))
         more = old.first_link[old.first_path[pair + 1]] - old.first_link[old.first_path[pair]] + nodes
         if first_link[path] + more > len(links):
-            links = with_room(links, first_link[path], more)
+            links = with_room(links, first_link[path], int(more))
         least_cost[pair], shortest[pair], least_known = tree.cost[target], -1, np.inf
         for known in range(old.first_path[pair], old.first_path[pair + 1]):
             if old.share[known] > 0 or keep_unused:

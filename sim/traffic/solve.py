@@ -15,8 +15,8 @@ from ..threads import workers
 from .assignment import Assignment, Kept
 from .frank_wolfe import frank_wolfe
 from .logit import logit
-from .paths import Pairs, cut_into_blocks
 from .pairwise import pairwise
+from .paths import Pairs, cut_into_blocks
 from .reach import check_nodes
 from .task import Iterate, Task, dot
 from .trips import Trips
