@@ -1,0 +1,102 @@
+"""Roads, and what stands beside them, drawn on an Axes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+from ...sim.arrays import Floats, Ints
+from ...sim.network import Network
+from .street_map import StreetMap, street_map
+from .theme import HALF, HEAT, INK, LAND, MUTED, PAPER, ROAD, heat_colours, legend, line_key, new_figure, shorten
+
+RANK_WIDTHS = (1.0, 1.5, 2.1)  # of a side street, an avenue and a main road
+MOST_NAMED_DEPOTS = 8
+
+
+def new_map(network: Network, title: str = "", width: float = HALF) -> tuple[Figure, Axes]:
+    """A figure as tall as the network's shape needs, with room for a title and a legend. Follow with `draw_roads`."""
+    across, up = np.ptp(_view(street_map(network)), axis=0)
+    return new_figure(title, width, width * up / across + 0.85)
+
+
+def draw_roads(
+    axes: Axes,
+    network: Network,
+    values: Floats | None = None,
+    steps: Sequence[float] = (),
+    *,
+    include: Ints | None = None,
+) -> StreetMap:
+    """Draw the streets, the two directions side by side, in a view that also has the nodes at the positions `include`.
+
+    With `values`, one for each link, a street takes the next colour of the theme's HEAT from each of four `steps`.
+    The map that is returned has the nodes' places, for drawing more on top.
+    """
+    streets = street_map(network)
+    links = np.flatnonzero(streets.street)
+    colours, widths = [ROAD], np.take(RANK_WIDTHS, streets.rank[links])
+    if values is not None:
+        order = np.argsort(values[links], kind="stable")
+        links = links[order]
+        colours, widths = heat_colours(values[links], steps), widths[order] * np.where(values[links] < steps[0], 1, 1.3)
+    units_per_point = _frame(axes, streets, include)
+    widths = widths * streets.stroke() * np.ptp(streets.bounds(), axis=0).max() / units_per_point
+    lines = streets.lines(links, 0.55 * widths * units_per_point)
+    axes.add_collection(LineCollection(lines, colors=colours, linewidths=widths, capstyle="round"), autolim=False)
+    return streets
+
+
+def draw_depots(axes: Axes, places: Floats, names: Sequence[str] = (), colours: Sequence[str] = (INK,)) -> None:
+    """Draw depots as squares, with their names if they are few."""
+    few = len(places) <= MOST_NAMED_DEPOTS
+    axes.scatter(*places.T, s=58 if few else 22, c=list(colours), marker="s", edgecolors=PAPER, lw=1.0, zorder=6)
+    if few and len(np.unique(places, axis=0)) == len(places):
+        left, right = axes.get_xlim()
+        for (x, y), name in zip(places, names, strict=False):
+            side = ("left", "center", "right")[np.searchsorted([0.1, 0.9], (x - left) / (right - left))]
+            label = axes.annotate(shorten(name, 20), (x, y), (0, 7), textcoords="offset points", ha=side, zorder=7)
+            label.set(fontsize=8.5, color=INK, fontweight="bold", in_layout=False)
+            label.set_path_effects([withStroke(linewidth=2.5, foreground=LAND)])
+
+
+def heat_legend(axes: Axes, title: str, steps: Sequence[float], unit: str = "") -> None:
+    """Explain the colours that `draw_roads` gave for these steps."""
+    labels = [f"under {steps[0]:g}{unit}", *(f"{step:g}{unit}" for step in steps[:-1]), f"{steps[-1]:g}{unit} and more"]
+    legend(axes, {label: line_key(colour) for label, colour in zip(labels, HEAT, strict=True)}, title=title, ncols=5)
+
+
+def _view(streets: StreetMap, include: Ints | None = None) -> Floats:
+    """The corners of the map with a margin, widened if it is a thin strip."""
+    low, high = streets.bounds(include)
+    across, up = high - low + 0.09 * (high - low).max()
+    half = np.array([max(across, up / 1.1), max(up, 0.55 * across)]) / 2
+    return np.array([(low + high) / 2 - half, (low + high) / 2 + half])
+
+
+def _frame(axes: Axes, streets: StreetMap, include: Ints | None) -> float:
+    """Make the Axes a map, and return about how many of the map's units a point covers."""
+    low, high = _view(streets, include)
+    box = np.multiply(axes.get_position(original=True).size, axes.figure.bbox.size) / axes.figure.dpi * 72
+    units_per_point = float(((high - low) / box).max())
+    axes.set_aspect("equal", anchor="NW")
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[], facecolor=LAND)
+    axes.spines[:].set_visible(False)
+    if streets.computed:
+        axes.text(0.02, 0.02, "computed layout, not geography", transform=axes.transAxes, color=MUTED, fontsize=8.5)
+    elif streets.km_per_unit:
+        _scale_bar(axes, (high - low).max() * streets.km_per_unit, streets.km_per_unit)
+    return units_per_point
+
+
+def _scale_bar(axes: Axes, span_km: float, km_per_unit: float) -> None:
+    power = 10 ** np.floor(np.log10(span_km / 6))
+    km = max(step * power for step in (1, 2, 5) if step * power <= span_km / 6 * 1.001)
+    bar = AnchoredSizeBar(axes.transData, km / km_per_unit, f"{km:g} km", "lower left", 0.5, sep=3, frameon=False)
+    bar.size_bar.get_children()[0].set(color=MUTED, linewidth=1.2)
+    bar.txt_label.get_children()[0].set(color=MUTED, fontsize=8.5)
+    axes.add_artist(bar)

@@ -1,0 +1,121 @@
+"""A network as lines on a flat sheet, for figures, the playback and video alike."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...sim.arrays import Flags, Floats, Ints
+from ...sim.network import Network
+from .layout import computed_layout
+
+KM_PER_DEGREE = 111.195
+COMPUTED_LAYOUT = "The network has no coordinates, so this layout is computed from its links."
+
+
+@dataclass(frozen=True, eq=False)
+class StreetMap:
+    """Link k is the line `points[first[k]:first[k + 1]]`. North is up, and a unit is as long across as up.
+
+    `street` is false for a zone's connectors. `rank` is 0, 1 or 2, from side street to main road. `km_per_unit` is None
+    where the map has no scale, as when its layout is `computed`.
+    """
+
+    nodes: Floats
+    points: Floats
+    first: Ints
+    street: Flags
+    rank: Ints
+    km_per_unit: float | None
+    computed: bool
+
+    def bounds(self, nodes: Ints | None = None) -> Floats:
+        """The lower left and upper right corners of a box round the streets and these nodes."""
+        points = self.points[np.repeat(self.street, np.diff(self.first))]
+        points = points if nodes is None else np.vstack([points, self.nodes[nodes]])
+        low, high = points.min(axis=0), points.max(axis=0)
+        half = np.maximum(high - low, 0.2 * (high - low).max() or 1.0) / 2
+        return np.array([(low + high) / 2 - half, (low + high) / 2 + half])
+
+    def stroke(self) -> float:
+        """A width for a side street that leaves room between the streets, as a share of the map's longer side."""
+        width, height = np.ptp(self.bounds(), axis=0)
+        spacing = width * height / max(self._lengths[self.street].sum(), 1e-12)
+        return float(np.clip(0.13 * spacing / max(width, height), 0.0006, 0.0032))
+
+    def lines(self, links: Ints, offsets: Floats | float = 0.0) -> list[Floats]:
+        """These links' lines, each moved to its right by its offset, so that the two directions lie side by side."""
+        shifts = np.zeros(len(self.street))
+        shifts[links] = offsets
+        points = self.points + self._rights * np.repeat(shifts, np.diff(self.first))[:, None]
+        return [points[start:end] for start, end in zip(self.first[links], self.first[links + 1], strict=True)]
+
+    def along(self, links: Ints, shares: Floats) -> Floats:
+        """The points at these shares of the way along these links."""
+        wanted = self._distances[self.first[links]] + shares * self._lengths[links]
+        at = np.clip(np.searchsorted(self._distances, wanted) - 1, self.first[links], self.first[links + 1] - 2)
+        share = (wanted - self._distances[at]) / np.maximum(self._distances[at + 1] - self._distances[at], 1e-12)
+        return self.points[at] + share[:, None] * (self.points[at + 1] - self.points[at])
+
+    @cached_property
+    def _distances(self) -> Floats:
+        return _running_distance(self.points)
+
+    @cached_property
+    def _lengths(self) -> Floats:
+        return self._distances[self.first[1:] - 1] - self._distances[self.first[:-1]]
+
+    @cached_property
+    def _rights(self) -> Floats:
+        """At each point, the unit vector to the right of its line."""
+        at, sizes = np.arange(len(self.points)), np.diff(self.first)
+        ahead = self.points[np.minimum(at + 1, np.repeat(self.first[1:] - 1, sizes))]
+        dx, dy = (ahead - self.points[np.maximum(at - 1, np.repeat(self.first[:-1], sizes))]).T
+        return np.column_stack([dy, -dx]) / np.maximum(np.hypot(dx, dy), 1e-12)[:, None]
+
+
+_MAPS: WeakKeyDictionary[Network, StreetMap] = WeakKeyDictionary()
+
+
+def street_map(network: Network) -> StreetMap:
+    """The network's map, which is made once."""
+    if network not in _MAPS:
+        _MAPS[network] = _make(network)
+    return _MAPS[network]
+
+
+def _make(network: Network) -> StreetMap:
+    given = network.coordinates
+    computed = given is None or not np.ptp(given[np.union1d(network.tail, network.head)], axis=0).any()
+    nodes = computed_layout(network) if given is None or computed else given
+    shapes = [None] * network.link_count if computed or network.shapes is None else network.shapes
+    straight = nodes[np.column_stack([network.tail, network.head])]
+    lines = [ends if shape is None or len(shape) < 2 else shape for ends, shape in zip(straight, shapes, strict=True)]
+    points, first = np.concatenate(lines), np.cumsum([0, *map(len, lines)])
+
+    street = network.through[network.tail] & network.through[network.head] & (network.free_flow_minutes > 0)
+    street = street if street.any() else np.ones_like(street)
+    capacity = np.nan_to_num(network.capacity)
+    rank = np.searchsorted(np.percentile(capacity[street], 30, method="lower") * np.array([1.45, 3.5]), capacity)
+
+    km_per_unit, stretch = None, np.ones(2)
+    if network.geographic and not computed:
+        km_per_unit, stretch = 1.0, KM_PER_DEGREE * np.array([np.cos(np.radians(np.median(points[:, 1]))), 1.0])
+    elif not computed:
+        distances = _running_distance(points)
+        km_per_unit = _scale(network.length_km[street], (distances[first[1:] - 1] - distances[first[:-1]])[street])
+    return StreetMap(nodes * stretch, points * stretch, first, street, rank, km_per_unit, computed)
+
+
+def _running_distance(points: Floats) -> Floats:
+    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+
+
+def _scale(km: Floats, drawn: Floats) -> float | None:
+    """The kilometres in a unit of the coordinates, if most links agree on it."""
+    known = (km > 0) & (drawn > 0)
+    if not known.any():
+        return None
+    low, middle, high = np.percentile(km[known] / drawn[known], [25, 50, 75])
+    return float(middle) if high < 1.15 * low else None

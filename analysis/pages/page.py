@@ -1,0 +1,128 @@
+"""A report: a title, the answer in a sentence, and sections of text, headline figures, charts and tables.
+
+page = Page("Riverford", "Leaving at 10:00 saves 12%.", [Section("By start time", [Chart(figure), Table(results)])])
+page.save("report.html")
+"""
+
+import base64
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..figures.theme import FULL, HALF, png
+from .templates import render, write_html
+
+Tone = Literal["", "good", "bad"]
+
+
+class Stat(NamedTuple):
+    """A headline figure: `Stat("39.4 h", "of driving", "15% less than on day 1")`."""
+
+    value: str
+    label: str
+    note: str = ""
+    tone: Tone = ""
+
+
+@dataclass(frozen=True)
+class Stats:
+    """A row of headline figures."""
+
+    stats: Sequence[Stat]
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure. Two that are the theme's HALF wide stand side by side; a wider one has a row to itself."""
+
+    figure: Figure
+    caption: str = ""
+
+    def _image(self) -> dict[str, Any]:
+        titles = [axes.get_title("left") for axes in self.figure.axes]
+        width, height = self.figure.get_size_inches()
+        return {
+            "source": "data:image/png;base64," + base64.b64encode(png(self.figure)).decode(),
+            "text": "; ".join(filter(None, titles)) or self.caption,
+            "size": (round(96 * width), round(96 * height)),
+            "wide": width > (HALF + FULL) / 2,
+        }
+
+
+@dataclass(frozen=True)
+class Table:
+    """A DataFrame, without its index. `formats` has a pattern such as "{:.1%}", or a function, for any column.
+
+    `tones` marks rows, by position, as "good" or "bad". Rows after the first `most_rows` are counted, not shown.
+    A `folded` table shows only its caption until that is clicked.
+    """
+
+    frame: pd.DataFrame
+    caption: str = ""
+    formats: Mapping[str, str | Callable[[Any], str]] = field(default_factory=dict)
+    tones: Sequence[Tone] = ()
+    most_rows: int = 200
+    folded: bool = False
+
+    def _cells(self) -> dict[str, Any]:
+        shown = self.frame.head(self.most_rows)
+        columns = [_texts(shown[name], self.formats.get(name)) for name in shown.columns]
+        tones = [*self.tones, *[""] * len(shown)]
+        return {
+            "header": list(shown.columns),
+            "numeric": [shown[name].dtype.kind in "iuf" for name in shown.columns],
+            "rows": list(zip(tones, zip(*columns, strict=True), strict=False)),
+            "hidden": len(self.frame) - len(shown),
+        }
+
+
+class Link(NamedTuple):
+    """A button that opens a file beside the page."""
+
+    text: str
+    file: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and what follows it. A string is a paragraph. A section with no title follows the lead directly."""
+
+    title: str
+    blocks: Sequence[str | Stats | Chart | Table | Link]
+
+
+@dataclass(frozen=True)
+class Page:
+    """A page that needs no other file and no network. `kind` stands above the title, and `tone` colours the lead."""
+
+    title: str
+    lead: str
+    sections: Sequence[Section]
+    kind: str = "Report"
+    tone: Tone = ""
+
+    def html(self) -> str:
+        """The page's text."""
+        return render("page.html", page=self, kind_of=lambda block: type(block).__name__)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the page to a file."""
+        write_html(self.html(), path)
+
+
+def _texts(column: pd.Series, style: str | Callable[[Any], str] | None) -> list[str]:
+    if style is None and column.dtype.kind == "b":
+        return ["yes" if value else "no" for value in column]
+    if style is None and column.dtype.kind in "iuf":
+        sizes = np.abs(column.dropna().to_numpy(np.float64))
+        largest = sizes.max(initial=0)
+        decimals = 0 if (sizes % 1 == 0).all() or largest >= 1000 else 1 if largest >= 10 else 2 if largest >= 1 else 3
+        style = f"{{:,.{decimals}f}}"
+    show = style.format if isinstance(style, str) else style or str
+    return ["–" if missing else show(value) for value, missing in zip(column, column.isna(), strict=True)]
