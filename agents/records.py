@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..scenarios.settings import FORMAT_VERSION
 from ..sim.arrays import Floats
@@ -120,6 +121,10 @@ def earlier_tours(run: Run, carrier: Carrier) -> list[Tour] | None:
 
 def _table(rows: list[Any], columns: dict[str, type]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(columns)).astype(columns)
+
+
+def _ids(values: NDArray[Any]) -> pd.Series:
+    return pd.Series(values, dtype=str if values.dtype == object else values.dtype)
 
 
 def _driven_tour(carrier: Carrier, truck: Truck) -> Tour:
@@ -245,7 +250,7 @@ def _truck_links(city: "City") -> pd.DataFrame:
         {
             "truck": pd.Series(np.repeat(names, [len(plan.links) for plan, _ in drives] or 0), dtype=str),
             "leg": joined(legs, np.int64),
-            "link": city.scenario.network.link_ids[joined([plan.links for plan, _ in drives], np.int64)],
+            "link": _ids(city.scenario.network.link_ids[joined([plan.links for plan, _ in drives], np.int64)]),
             "enter": joined([timing.enter for _, timing in drives], np.float64),
             "leave": joined([timing.leave for _, timing in drives], np.float64),
         }
@@ -260,8 +265,8 @@ def _cars(city: "City") -> pd.DataFrame:
     }
     columns = {
         "car": np.arange(1, len(cars) + 1),
-        "origin": ids[trips.origin[pairs]],
-        "destination": ids[trips.destination[pairs]],
+        "origin": _ids(ids[trips.origin[pairs]]),
+        "destination": _ids(ids[trips.destination[pairs]]),
     }
     columns |= {
         name: np.array([getattr(car, name) for car in cars], np.float64) for name in ("weight", "depart", "arrive")
@@ -291,4 +296,4 @@ def _sites(city: "City") -> pd.DataFrame:
         for row in table[list(columns)].to_numpy(object).tolist()
     ]
     sites = _table(rows, columns).rename(columns={"id": "site"})
-    return sites.assign(node=scenario.network.node_ids[scenario.network.node_index.find(sites["node"])])
+    return sites.assign(node=_ids(scenario.network.node_ids[scenario.network.node_index.find(sites["node"])]))

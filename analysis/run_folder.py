@@ -27,6 +27,8 @@ RUN_FILES = [
 
 _TEXT = ("truck", "carrier", "site", "kind", "depot", "type", "customer", "reason", "path")
 _NODES = ("node", "from_node", "to_node", "origin", "destination")
+# Before 3.1, pandas reads the last digit of a number rightly only when asked to.
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
 _WHOLE = ("leg", "car", "changes", "customers")
 
 
@@ -80,7 +82,7 @@ def _read_table(path: Path, network: Network) -> pd.DataFrame:
     types: dict[str, Any] = {name: str if name in _TEXT else int for name in (*_TEXT, *_WHOLE)}
     types |= {name: int if values.dtype.kind == "i" else str for name, values in ids.items()}
     try:
-        table = pd.read_csv(path, dtype=types, na_filter=False, float_precision="round_trip", encoding="utf-8")
+        table = pd.read_csv(path, dtype=types, na_filter=False, encoding="utf-8", **_EXACT)
         for name in table.columns:
             if types.get(name) is str:
                 if any(text.startswith("'") for text in table[name].unique()):

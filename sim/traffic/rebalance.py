@@ -71,13 +71,16 @@ def rebalance(delay: Delay, flow: Floats, paths: Sequence[Paths], choices: Seque
 
 @kernel
 def _rebalance(delay: Delay, links: _Links, paths: Paths, cars: Floats, target: float) -> None:
-    """Each round visits every pair once, and then those with the most excess cost a few times more."""
+    """Each round visits every pair once, and then those with the most excess cost a few times more.
+
+    Only the first round moves cars for a slight gain. On nearly empty links even that settles whole cars.
+    """
     worst, slight = np.empty(len(cars), np.int64), 0.2 * target / max(len(cars), 1)
     notable = 5 * slight
-    for _ in range(MOST_ROUNDS):
+    for turn in range(MOST_ROUNDS):
         total, count = 0.0, 0
         for pair in range(len(cars)):
-            excess = _level(delay, links, paths, pair, cars[pair], slight)
+            excess = _level(delay, links, paths, pair, cars[pair], slight if turn else 0.0)
             total += excess
             worst[count] = pair
             count += excess > notable

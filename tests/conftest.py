@@ -1,0 +1,31 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def example_files(tmp_path_factory):
+    from cityhaul.scenarios import write_example
+
+    return write_example(tmp_path_factory.mktemp("example"))
+
+
+@pytest.fixture(scope="session")
+def example_run(example_files):
+    from cityhaul.agents import simulate
+    from cityhaul.scenarios import load
+
+    return simulate(load(example_files), threads=2)
+
+
+@pytest.fixture(scope="session")
+def example_folder(example_run, tmp_path_factory):
+    from cityhaul.analysis import save_run
+
+    folder = tmp_path_factory.mktemp("run")
+    save_run(example_run, folder)
+    return folder
