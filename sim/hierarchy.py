@@ -185,12 +185,12 @@ def customise(hierarchy: Hierarchy, link_cost: Floats) -> Metric:
             metric.cost[arc], metric.first[arc] = metric.cost[link], link
     for node in hierarchy.order:
         for low in range(hierarchy.edge_start[node], hierarchy.edge_end[node] - 1):
-            across = hierarchy.edge_start[upper[low]]
+            across, up, down = hierarchy.edge_start[upper[low]], links + 2 * low, links + 2 * low + 1
             for high in range(low + 1, hierarchy.edge_end[node]):
-                while upper[across] != upper[high]:
+                while upper[np.uint32(across)] != upper[np.uint32(high)]:
                     across += 1
-                _offer(metric, links + 2 * across, links + 2 * low + 1, links + 2 * high)
-                _offer(metric, links + 2 * across + 1, links + 2 * high + 1, links + 2 * low)
+                _offer(metric, np.uint32(links + 2 * across), np.uint32(down), np.uint32(links + 2 * high))
+                _offer(metric, np.uint32(links + 2 * across + 1), np.uint32(links + 2 * high + 1), np.uint32(up))
     return metric
 
 

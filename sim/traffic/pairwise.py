@@ -16,8 +16,8 @@ from .paths import Pairs, Paths, no_paths
 from .rebalance import Choices, find_choices, rebalance
 from .task import Iterate, Task, dot, relative_gap
 
-EXCESS_LEFT = 0.05  # of the last sweep's: any less is wasted, since the next sweep brings new paths
-AIM = 0.25  # of the gap asked for
+EXCESS_LEFT = 0.01  # of the last sweep's: any less is wasted, since the next sweep brings new paths
+AIM = 0.1  # of the gap asked for
 
 
 def pairwise(task: Task, start: Sequence[Paths] | None) -> Iterator[Iterate]:
