@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import mesa
 import numpy as np
+import pandas as pd
 
 from ..sim.matrices import TruckRouter
 from ..sim.roads import Drive, Roads
@@ -55,13 +56,20 @@ class Carrier(mesa.Agent):
         """Look for good tours, from those in use if there are any."""
         return route(problem, start=start, seed=seed, iterations=iterations, seconds=self._settings.search.seconds)
 
-    def _plan(self, roads: Roads, router: TruckRouter, start: Sequence[Tour] | None) -> None:
-        """Make its first plan, on roads that do not respond, and send its trucks out."""
-        self._propose(roads, router, start, day=0, effort=self._settings.search.first_iterations)
+    def _plan(self, roads: Roads, router: TruckRouter, earlier: Sequence[pd.DataFrame]) -> None:
+        """Propose its first plan, starting from the most promising of the tours in these tables of stops."""
+        problem, effort = self._problem_on(router), self._settings.search
+        starts = [tours for stops in earlier if (tours := self._orders.earlier_tours(stops))]
+        if len(starts) > 1:
+            tight = self._margins.tighten(problem, self._settings.freight.buffer_minutes)
+            brief = max(effort.daily_iterations * len(problem.customers) // len(starts), 1)
+            plans = [self.search(tight, tours, self._settings.seed, brief) for tours in starts]
+            starts = [min(plans, key=lambda plan: (len(plan.unserved), plan.cost)).tours]
+        self._propose(roads, problem, starts[0] if starts else None, day=0, effort=effort.first_iterations)
 
     def _review(self, roads: Roads, router: TruckRouter, day: int) -> None:
         """Search for a better plan than the one in use, and find what it would gain. Nothing changes yet."""
-        trial = self._propose(roads, router, self._tours, day, self._settings.search.daily_iterations)
+        trial = self._propose(roads, self._problem_on(router), self._tours, day, self._settings.search.daily_iterations)
         self._gain = gain(self._current(roads), trial, self._settings.equilibrium)
 
     def _take_turn(self, roads: Roads, first: bool = False) -> Roads:
@@ -82,6 +90,9 @@ class Carrier(mesa.Agent):
     def _drives(self) -> list[Drive]:
         return [truck.planned for truck in self.trucks if truck.planned]
 
+    def _problem_on(self, router: TruckRouter) -> RoutingProblem:
+        return self.adjust(self._orders.problem(*router.between(self._orders.nodes)))
+
     def _current(self, roads: Roads) -> Trial:
         assert self._problem
         return appraise(self._orders, self._problem, roads, self._tours, self._drives, self._unserved)
@@ -91,9 +102,10 @@ class Carrier(mesa.Agent):
         buffer = self._settings.freight.buffer_minutes
         return try_out(self._orders, self._problem, roads, self._drives, self._proposal, buffer)
 
-    def _propose(self, roads: Roads, router: TruckRouter, start: Sequence[Tour] | None, day: int, effort: int) -> Trial:
+    def _propose(
+        self, roads: Roads, problem: RoutingProblem, start: Sequence[Tour] | None, day: int, effort: int
+    ) -> Trial:
         """Search, try the result on the roads, and where it runs late there, search again with more margin."""
-        problem = self.adjust(self._orders.problem(*router.between(self._orders.nodes)))
         buffer, customers = self._settings.freight.buffer_minutes, max(len(problem.customers), 1)
         seeds = np.random.default_rng([self._settings.seed, day, *self.name.encode()])
         attempts = 0

@@ -1,10 +1,11 @@
 """The Mesa model, whose step is a day."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import mesa
 import numpy as np
+import pandas as pd
 import simpy
 
 from ..scenarios import Scenario
@@ -13,7 +14,7 @@ from ..sim.threads import thread_count, workers
 from .car import sample_cars
 from .carrier import Carrier
 from .equilibrium import COLUMNS, Test, allowed_seconds, judge, load_difference
-from .records import day_figures, day_tables, earlier_tours, finished_run
+from .records import day_figures, day_tables, finished_run
 from .run import Day, Run
 from .traffic import Traffic
 from .truck import Truck
@@ -39,25 +40,26 @@ class City(mesa.Model):
     """Cars, trucks and carriers on a scenario's roads. `step` simulates a day; `running` ends with the last one.
 
     Its arguments are those of `simulate`. Once a day has been simulated, `result` gives the run so far.
+    Use it in a `with` block if you make many, so that each is freed.
     """
 
     def __init__(
         self,
         scenario: Scenario,
         *,
-        start: Run | None = None,
+        start: pd.DataFrame | Sequence[pd.DataFrame] = (),
         carrier: type[Carrier] = Carrier,
         threads: int | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
         super().__init__(rng=scenario.settings.seed)
-        self.random.seed(scenario.settings.seed)
         self.scenario = scenario
         self.day = 0
         self.carriers = [carrier(self, name) for name in scenario.carriers]
         self._commutes, watched = sample_cars(self, scenario)
         self.cars = [car for commute in self._commutes for car in commute.cars]
-        self._start, self._threads, self._progress = start, thread_count(threads), progress or (lambda _: None)
+        self._starts = [start] if isinstance(start, pd.DataFrame) else start
+        self._threads, self._progress = thread_count(threads), progress or (lambda _: None)
         self._traffic = Traffic(scenario, watched, self._threads)
         self._tolerance = scenario.settings.equilibrium
         self._cars_alone = np.zeros(0)  # their flows before there were trucks
@@ -65,6 +67,12 @@ class City(mesa.Model):
         self._days: list[dict[str, Any]] = []
         self._first_day: Day | None = None
         self._changed = {"trucks_changed": 0, "carriers_changed": 0}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would keep the model alive through this
 
     @property
     def trucks(self) -> list[Truck]:
@@ -79,6 +87,7 @@ class City(mesa.Model):
     def step(self) -> None:
         """Simulate a day: those who found a gain yesterday move, traffic settles, all drive, and all look for gains."""
         self.day += 1
+        self.random.seed(f"{self.scenario.settings.seed} {self.day}")  # so that a day needs no state from the last
         if self.day == 1:
             self._make_first_plans()
         else:
@@ -111,12 +120,8 @@ class City(mesa.Model):
         roads = self._believed_roads(
             "free-flow" if self.scenario.settings.freight.planning == "free-flow" else "partial"
         )
-        router, start = roads.router(), self._start
-
-        def plan(carrier: Carrier) -> None:
-            carrier._plan(roads, router, None if start is None else earlier_tours(start, carrier))
-
-        self._for_each_carrier("planning tours", plan)
+        router = roads.router()
+        self._for_each_carrier("planning tours", lambda carrier: carrier._plan(roads, router, self._starts))
         for carrier in self.carriers:
             carrier._take_turn(roads, first=True)
 
@@ -228,7 +233,7 @@ def _same_day(old: Any, new: Any) -> bool:
 def simulate(
     scenario: Scenario,
     *,
-    start: Run | None = None,
+    start: pd.DataFrame | Sequence[pd.DataFrame] = (),
     carrier: type[Carrier] = Carrier,
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -236,14 +241,11 @@ def simulate(
     """Repeat the day until neither cars nor trucks want to change, or until `equilibrium.max_days`.
 
     Args:
-        start: an earlier run, from whose tours the carriers start their first search.
+        start: an earlier run's `stops`, whose tours the first search starts from; of several, each carrier's best.
         carrier: the class of the carriers, for a behaviour of your own.
         threads: by default one for each core. The result is the same on any number.
         progress: called as each stage advances, from any of those threads.
     """
-    city = City(scenario, start=start, carrier=carrier, threads=threads, progress=progress)
-    try:
+    with City(scenario, start=start, carrier=carrier, threads=threads, progress=progress) as city:
         city.run_model()
         return city.result()
-    finally:
-        getattr(mesa.Agent, "_ids", {}).pop(city, None)  # Mesa 3.3 would keep the model alive through this

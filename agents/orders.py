@@ -25,7 +25,7 @@ class Orders:
         self.fleet = fleet.reset_index(drop=True)
         self.site_ids: list[str] = [*self.depots["id"], *self.customers["id"]]
         self.nodes = scenario.network.node_index.find([*self.depots["node"], *self.customers["node"]]).astype(np.int32)
-        self._scenario = scenario
+        self._scenario, self._carrier = scenario, carrier
         self._weights = self.fleet["pce"].to_numpy() * scenario.settings.freight.scale
         self.depot_list = _records(Depot, self.depots.assign(site=self.depots.index))
         self.customer_list = _records(Customer, self.customers.assign(site=len(self.depots) + self.customers.index))
@@ -85,6 +85,29 @@ class Orders:
         )
         km = float(self._scenario.network.length_km[drive.itinerary.links].sum())
         return Tour(tour.truck_type, depart[0], tuple(stops), arrive[-1], drive.driving_minutes, km)
+
+    def earlier_tours(self, stops: pd.DataFrame) -> list[Tour]:
+        """The tours in a table of stops, as far as the carrier has their customers and trucks left for them."""
+        customers = {name: at for at, name in enumerate(self.customers["id"])}
+        spare, tours = [truck_type.count for truck_type in self.truck_types], []
+        for _, rows in stops[stops["carrier"] == self._carrier].groupby("truck", sort=False):
+            (depot, _, _), *calls, _ = rows[["site", "kind", "quantity"]].to_numpy().tolist()
+            visits = [
+                Stop(customers[site] if kind == "customer" else None, quantity, 0.0, 0.0, 0.0)
+                for site, kind, quantity in calls
+                if kind != "customer" or site in customers
+            ]
+            load = sum(stop.quantity for stop in visits) / (1 + sum(stop.customer is None for stop in visits))
+            misfits = {
+                at: (self.site_ids[kind.depot] != depot, kind.capacity < load, abs(kind.capacity - load))
+                for at, kind in enumerate(self.truck_types)
+                if spare[at]
+            }
+            if misfits and any(stop.customer is not None for stop in visits):
+                match = min(misfits, key=misfits.__getitem__)
+                spare[match] -= 1
+                tours.append(Tour(match, 0.0, tuple(visits), 0.0, 0.0, 0.0))
+        return tours
 
     def _most_trucks_of_use(self) -> Floats:
         """For each truck type, as many as could serve every customer alone: what an unlimited fleet comes to."""

@@ -13,6 +13,7 @@ from ..sim.arrays import Floats
 from ..sim.routing import Stop, Tour, tour_cost
 from .carrier import Carrier
 from .run import Day, Run
+from .trial import driving_cost
 from .truck import Truck
 
 if TYPE_CHECKING:
@@ -28,39 +29,47 @@ TRUCKS |= dict.fromkeys(("expected_duration_minutes", "expected_driving_minutes"
 UNSERVED = {"customer": str, "carrier": str, "demand": float, "unserved": float, "reason": str}
 CARRIERS = {"carrier": str, "customers": int, "unserved": int, "late_stops": int, "trucks": int}
 CARRIERS |= dict.fromkeys(
-    ("truck_driving_hours", "truck_hours", "truck_km", "cost", "late_minutes", "saving_share"), float
+    ("truck_driving_hours", "truck_hours", "truck_km", "cost", "driving_cost", "late_minutes", "saving_share"), float
 )
+
+
+def stops_table(city: "City") -> pd.DataFrame:
+    """Every stop of the day that was driven last."""
+    return _table(
+        [row for carrier in city.carriers for truck in carrier.trucks for row in _stop_rows(carrier, truck)], STOPS
+    )
 
 
 def day_tables(city: "City") -> Day:
     """The day that was driven last."""
     working = [(carrier, truck) for carrier in city.carriers for truck in carrier.trucks]
-    stops = _table([row for carrier, truck in working for row in _stop_rows(carrier, truck)], STOPS)
     trucks = _table([_truck_row(carrier, truck) for carrier, truck in working], TRUCKS)
-    return Day(_links(city), stops, _truck_links(city), trucks, _cars(city))
+    return Day(_links(city), stops_table(city), _truck_links(city), trucks, _cars(city))
 
 
 def day_figures(city: "City") -> dict[str, Any]:
     """The totals of the day that was driven last."""
-    carriers = _carriers(city)
+    carriers = carriers_table(city)
     names = (
         "trucks",
         "truck_driving_hours",
         "truck_hours",
         "truck_km",
         "cost",
+        "driving_cost",
         "unserved",
         "late_stops",
         "late_minutes",
     )
     figures = {name: carriers[name].to_numpy().sum().item() for name in names}
-    return figures | _car_figures(city, city._traffic.cars, city._traffic.roads().minutes)
+    figures |= _car_figures(city, city._traffic.cars, city._traffic.roads().minutes)
+    alone = _car_figures(city, city._cars_alone, city._believed_roads("partial").minutes)
+    return figures | {f"{name}_without_trucks": alone[name] for name in ("car_hours", "mean_car_minutes")}
 
 
 def finished_run(city: "City", last_day: Day, first_day: Day) -> Run:
     """Everything that outlives the agents."""
     scenario, settings = city.scenario, city.scenario.settings
-    alone = _car_figures(city, city._cars_alone, city._believed_roads("partial").minutes)
     summary = {
         "format_version": FORMAT_VERSION,
         "cityhaul_version": version("cityhaul"),
@@ -71,7 +80,6 @@ def finished_run(city: "City", last_day: Day, first_day: Day) -> Run:
         "customers": len(scenario.customers),
         **day_figures(city),
         "worst_late_minutes": float(last_day.stops["late_minutes"].to_numpy().max(initial=0.0)),
-        **{f"{name}_without_trucks": alone[name] for name in ("car_hours", "mean_car_minutes")},
         "sampled_cars": len(city.cars),
         "period_edges": scenario.periods.edges.tolist(),
         "seed": settings.seed,
@@ -87,36 +95,13 @@ def finished_run(city: "City", last_day: Day, first_day: Day) -> Run:
     return Run(
         **vars(last_day),
         days=pd.DataFrame(city._days),
-        carriers=_carriers(city),
+        carriers=carriers_table(city),
         unserved=_table(unserved, UNSERVED),
         sites=_sites(city),
         summary=summary,
         network=scenario.network,
         first_day=first_day,
     )
-
-
-def earlier_tours(run: Run, carrier: Carrier) -> list[Tour] | None:
-    """A carrier's tours in an earlier run, as far as it still has their customers and truck types, to start from."""
-    orders = carrier._orders
-    customers = {name: at for at, name in enumerate(orders.customers["id"])}
-    kinds = list(zip(orders.fleet["depot"], orders.fleet["type"], strict=True))
-    stops = dict(list(run.stops[run.stops["carrier"] == carrier.name].groupby("truck")))
-    spare, tours = [truck_type.count for truck_type in orders.truck_types], []
-    for truck, depot, kind in run.trucks.loc[
-        run.trucks["carrier"] == carrier.name, ["truck", "depot", "type"]
-    ].to_numpy():
-        free = [at for at in range(len(kinds)) if spare[at]]
-        visits = [
-            Stop(customers[site] if role == "customer" else None, quantity, 0.0, 0.0, 0.0)
-            for site, role, quantity in stops[truck][["site", "kind", "quantity"]].to_numpy()[1:-1]
-            if role != "customer" or site in customers
-        ]
-        if free and any(stop.customer is not None for stop in visits):
-            match = max(free, key=lambda at: (kinds[at][0] == depot, kinds[at][1] == kind))
-            spare[match] -= 1
-            tours.append(Tour(match, 0.0, tuple(visits), 0.0, 0.0, 0.0))
-    return tours or None
 
 
 def _table(rows: list[Any], columns: dict[str, type]) -> pd.DataFrame:
@@ -182,7 +167,8 @@ def _truck_row(carrier: Carrier, truck: Truck) -> tuple[Any, ...]:
     )
 
 
-def _carriers(city: "City") -> pd.DataFrame:
+def carriers_table(city: "City") -> pd.DataFrame:
+    """Each carrier's totals for the day that was driven last."""
     rows = []
     for carrier in city.carriers:
         assert carrier._problem
@@ -194,11 +180,10 @@ def _carriers(city: "City") -> pd.DataFrame:
             (late > city._tolerance.late_minutes).sum(),
             len(tours),
         )
-        totals = np.sum(
-            [(t.driving_minutes / 60, (t.finish - t.depart) / 60, t.km, tour_cost(carrier._problem, t)) for t in tours]
-            or [[0.0] * 4],
-            axis=0,
-        )
+        problem, totals = carrier._problem, np.zeros(5)
+        for tour in tours:
+            hours = tour.driving_minutes / 60, (tour.finish - tour.depart) / 60
+            totals += (*hours, tour.km, tour_cost(problem, tour), driving_cost(problem, tour))
         rows.append((carrier.name, *counts, *totals, late.sum(), carrier._gain.share))
     return _table(rows, CARRIERS)
 

@@ -49,18 +49,23 @@ def appraise(
 ) -> Trial:
     """Time and price tours whose load the roads carry."""
     driven = [orders.as_driven(tour, roads.drive(drive.itinerary)) for tour, drive in zip(tours, drives, strict=True)]
-    late, out_of_range, driving_cost = 0.0, False, 0.0
+    late, out_of_range = 0.0, False
     for tour in driven:
-        prices = problem.fleet[tour.truck_type]
-        driving_cost += (prices.cost_per_hour + prices.cost_per_driving_hour) * tour.driving_minutes / 60
-        driving_cost += prices.cost_per_km * tour.km
         for limit, amount in overruns(problem, tour):
             if limit.kind == "range":
                 out_of_range |= amount > ROUNDING
             else:
                 late = max(late, amount)
     cost = sum(tour_cost(problem, tour) for tour in driven)
-    return Trial(driven, drives, unserved, roads, cost, driving_cost, late, out_of_range)
+    driving = sum(driving_cost(problem, tour) for tour in driven)
+    return Trial(driven, drives, unserved, roads, cost, driving, late, out_of_range)
+
+
+def driving_cost(problem: RoutingProblem, tour: Tour) -> float:
+    """The part of a tour's cost that is spent on the move. Against the whole, service would swamp any saving."""
+    prices = problem.fleet[tour.truck_type]
+    hourly = prices.cost_per_hour + prices.cost_per_driving_hour
+    return hourly * tour.driving_minutes / 60 + prices.cost_per_km * tour.km
 
 
 def try_out(

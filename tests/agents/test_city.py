@@ -81,8 +81,8 @@ def test_a_run_starts_from_an_earlier_ones_tours():
         simulate(grid_town({"freight.scale": 0})),
         {"freight.scale": 0, "search.first_iterations": 1, "search.daily_iterations": 1},
     )
-    assert simulate(grid_town(idle), start=good).summary["cost"] <= good.summary["cost"] * 1.001
-    assert simulate(grid_town(idle, customers=30), start=good).unserved.empty
+    assert simulate(grid_town(idle), start=good.stops).summary["cost"] <= good.summary["cost"] * 1.001
+    assert simulate(grid_town(idle, customers=30), start=good.stops).unserved.empty
 
 
 def test_matrices_hold_each_periods_times_between_a_carriers_sites():

@@ -11,7 +11,8 @@ from cityhaul.cli.app import app
 FILES = {
     "scenario.toml": '[network]\nlinks = "roads.csv"\n[traffic]\ntrips = "trips.csv"\n'
     '[freight]\ndepots = "depots.csv"\ncustomers = "customers.csv"\n',
-    "roads.csv": "from,to,free_flow_minutes,capacity,b,power\nA,B,10,1000,1,1\nA,B,15,3000,1,1\nB,A,5,1000,0,1\nB,C,1,1000,0,1\n",
+    "roads.csv": "from,to,free_flow_minutes,capacity,b,power\n"
+    "A,B,10,1000,1,1\nA,B,15,3000,1,1\nB,A,5,1000,0,1\nB,C,1,1000,0,1\n",
     "trips.csv": "origin,destination,cars\nA,B,2000\n",
     "depots.csv": "id,node\nyard,A\n",
     "customers.csv": "id,node\nshop,B\n",

@@ -1,0 +1,1 @@
+"""Studies: a question, answered by many runs."""
