@@ -9,11 +9,10 @@ import numpy as np
 import simpy
 
 from ..scenarios import InputError, Scenario
+from ..scenarios.limits import MOST_SAMPLED_CARS
 from ..sim.arrays import Floats, Indices, Ints
 from ..sim.roads import Roads
 from ..sim.traffic import Assignment
-
-MOST_SAMPLED_CARS = 5_000_000
 
 # A path is the bytes of its links' positions, so that it can be a key, and is shared by the cars that take it.
 Shares = Mapping[bytes, float]

@@ -20,6 +20,7 @@ def parse_clock(value: object) -> float:
     if isinstance(value, datetime.time):
         return value.hour * 60 + value.minute + value.second / 60
     text = str(value).strip().lower()
+    text = {"noon": "12:00", "midnight": "0:00"}.get(text, text)
     if re.fullmatch(r"0[0-9]{3}", text):
         text = f"{text[:2]}:{text[2:]}"
     if _NUMBER.fullmatch(text) and (float(text) == 0 or 48 < float(text) <= 2 * DAY):
@@ -42,7 +43,7 @@ def parse_clock(value: object) -> float:
 
 def could_be_hhmm(text: str) -> bool:
     """Whether a bare number such as 900 could as well be 9:00 as 900 minutes."""
-    return bool(re.fullmatch(r"([1-9]|1[0-9]|2[0-4])(00|15|30|45|59)", text))
+    return bool(re.fullmatch(r"([1-9]|1[0-9]|2[0-4])[0-5][0-9]", text))
 
 
 def end_after(start: float, end: float) -> float | None:

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 
 from ..sim.errors import InputError, InputWarning
 
+MADE_UP = "Made up: "  # starts each note about demand that was generated, so that a report can set those apart
+
 
 @dataclass
 class Findings:
@@ -23,12 +25,12 @@ class Findings:
         try:
             yield
         except InputError as error:
-            self.problems += [problem for problem in error.problems if problem not in self.problems]
+            self.problems[:] = dict.fromkeys([*self.problems, *error.problems])
 
     def raise_problems(self) -> None:
         """Raise InputError if there are any problems."""
         if self.problems:
-            raise InputError(*self.problems)
+            raise InputError(*dict.fromkeys(self.problems))
 
 
 @contextmanager
@@ -37,7 +39,7 @@ def gather() -> Iterator[Findings]:
     findings = Findings()
     with findings.attempt():
         yield findings
-    for text in findings.warnings:
+    for text in dict.fromkeys(findings.warnings):
         warnings.warn(text, InputWarning, stacklevel=4)
     findings.raise_problems()
 

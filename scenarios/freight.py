@@ -1,5 +1,6 @@
 """The tables of depots, trucks and customers, checked against each other and against the network."""
 
+from collections import Counter
 from math import inf, isfinite, nan
 from typing import NamedTuple
 
@@ -7,23 +8,27 @@ import numpy as np
 import pandas as pd
 
 from ..sim.clock import format_clock
-from ..sim.ids import IdIndex
+from ..sim.ids import IdIndex, id_key
 from ..sim.network import Network
 from .clock import DAY, end_after, within_day
-from .findings import Findings, did_you_mean
-from .settings import DaySettings
+from .findings import MADE_UP, Findings, did_you_mean
+from .limits import check_sites
+from .places import PLACE_COLUMNS, place_sites
+from .settings import DaySettings, Settings
 from .tables import Column, Source, Table, read_table
 
 ONLY_CARRIER = "carrier"
+MADE_UP_SITES = f"{MADE_UP}the deliveries. "
 
 DEPOT_COLUMNS = (
     Column("id", "text", aliases="depot depot_id name"),
     Column("carrier", "text", ""),
-    Column("node", "text", aliases="node_id"),
+    *PLACE_COLUMNS,
     Column("opens", "clock", nan),
     Column("closes", "clock", nan),
     Column("reload_minutes", default=0.0),
     Column("collect", "flag", False),
+    Column("made_up", "flag", False),
 )
 FLEET_COLUMNS = (
     Column("depot", "text", aliases="depot_id"),
@@ -43,16 +48,17 @@ FLEET_COLUMNS = (
 CUSTOMER_COLUMNS = (
     Column("id", "text", aliases="customer customer_id name"),
     Column("carrier", "text", ""),
-    Column("node", "text", aliases="node_id"),
+    *PLACE_COLUMNS,
     Column("demand", default=0.0, aliases="quantity"),
-    Column("earliest", "clock", 0.0),
-    Column("latest", "clock", inf),
+    Column("earliest", "clock", 0.0, "window_start opens"),
+    Column("latest", "clock", inf, "window_end closes"),
     Column("service_minutes", default=0.0),
     Column("service_minutes_per_unit", default=0.0),
     Column("soft", "flag", False),
     Column("early_cost_per_minute", default=0.0),
     Column("late_cost_per_minute", default=0.0),
     Column("late_cost", default=0.0),
+    Column("made_up", "flag", False),
 )
 WINDOW_PRICES = ("early_cost_per_minute", "late_cost_per_minute", "late_cost")
 
@@ -68,11 +74,12 @@ class Freight(NamedTuple):
 def build_freight(
     sources: tuple[Source | None, Source | None, Source | None],
     network: Network | None,
-    day: DaySettings,
+    settings: Settings,
     findings: Findings,
 ) -> Freight:
     """Read depots, fleet and customers. With no network, as when that had faults, all else is still checked."""
     tables: dict[str, Table] = {}
+    day = settings.day
     kinds = {"depots": DEPOT_COLUMNS, "fleet": FLEET_COLUMNS, "customers": CUSTOMER_COLUMNS}
     for (name, columns), source in zip(kinds.items(), sources, strict=True):
         if name == "fleet" and source is None and "depots" in tables:
@@ -83,23 +90,23 @@ def build_freight(
         with findings.attempt():
             empty = pd.DataFrame(columns=[column.name for column in columns])
             tables[name] = read_table(empty if source is None else source, columns, findings, name)
+            if tables[name].ignored and not isinstance(source, pd.DataFrame):
+                findings.notes.append(f"{tables[name].name}: not read: {', '.join(tables[name].ignored)[:300]}.")
     for name, opens, closes in (("depots", "opens", "closes"), ("customers", "earliest", "latest")):
         if name in tables:
-            _check_sites(tables[name], network)
+            tables[name].require_unique("id")
+            place_sites(tables[name], network, settings.network.snap_metres)
             _read_hours(tables[name], opens, closes, day)
     if len(tables) == len(kinds):
         _join_carriers(tables["depots"], tables["customers"])
         _join_fleet(tables["depots"], tables["fleet"], day)
         _soften_priced_windows(tables["customers"])
     findings.raise_problems()
+    check_sites(Counter([*tables["depots"]["carrier"], *tables["customers"]["carrier"]]), len(day.periods))
+    counts = [f"{tables[name]['made_up'].sum():,} of {len(tables[name]):,} {name}" for name in ("customers", "depots")]
+    if made_up := [count for count in counts if not count.startswith("0 ")]:
+        findings.notes.append(f"{MADE_UP_SITES}{' and '.join(made_up)} are generated, and are no real businesses.")
     return Freight(*(pd.DataFrame(tables[name].values) for name in kinds))
-
-
-def _check_sites(sites: Table, network: Network | None) -> None:
-    sites.require_unique("id")
-    if network is not None:
-        nodes = sites.look_up("node", network.node_index, "is not in the network. Use the id of one of its nodes.")
-        sites.values["node"] = network.node_ids[nodes]
 
 
 def _read_hours(sites: Table, opens: str, closes: str, day: DaySettings) -> None:
@@ -127,7 +134,7 @@ def _join_carriers(depots: Table, customers: Table) -> None:
         *depots["carrier"][depots.given("carrier")],
         *([] if depots.given("carrier").any() else customers["carrier"]),
     ]
-    carriers = np.array(list(dict.fromkeys(filter(None, named))) or [ONLY_CARRIER], dtype=object)
+    carriers = np.array(list({id_key(name): name for name in named if name}.values()) or [ONLY_CARRIER], dtype=object)
     for table in (depots, customers):
         if len(carriers) > 1:
             table.reject(~table.given("carrier"), "carrier", "is blank, and there are several. Name one of them.")

@@ -13,8 +13,9 @@ from ..sim.errors import InputError
 from ..sim.network import Network
 from ..sim.periods import Periods
 from ..sim.traffic import Trips
-from .findings import Findings, gather
-from .freight import build_freight
+from .demand import Demand
+from .findings import MADE_UP, Findings, gather
+from .freight import MADE_UP_SITES, build_freight
 from .networks import NetworkSource, build_network
 from .settings import Settings
 from .settings_file import make_settings, read_settings
@@ -29,7 +30,9 @@ FILE_SETTINGS = {
     "depots": "freight.depots",
     "fleet": "freight.fleet",
     "customers": "freight.customers",
+    "zones": "generate.zones",
 }
+_FREIGHT = ("depots", "fleet", "customers")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +84,12 @@ class Scenario:
         given = {name: source for name, source in self._given.items() if name not in renamed} | inputs
         changed = renamed | set(inputs)
         with gather() as findings:
-            if changed & {"network", "nodes", "trips"} or _how_read(new) != _how_read(self.settings):
+            generated = self.settings.generate.shops and not (
+                self.settings.freight.customers or "customers" in self._given
+            )
+            if generated and set(inputs) & set(_FREIGHT) and not renamed:  # the other tables must still match
+                given |= {name: getattr(self, name) for name in _FREIGHT if name not in inputs}
+            if changed - set(_FREIGHT) or (generated and renamed) or _how_read(new) != _how_read(self.settings):
                 return build_scenario(new, self._folder, given, findings)
             scenario = dataclasses.replace(self, settings=new, _given=given)
             if changed:
@@ -90,8 +98,9 @@ class Scenario:
                     sources[name] if name in changed else getattr(self, name)
                     for name in ("depots", "fleet", "customers")
                 ]
-                freight = build_freight((tables[0], tables[1], tables[2]), self.network, new.day, findings)
-                scenario = dataclasses.replace(scenario, **freight._asdict())
+                freight = build_freight((tables[0], tables[1], tables[2]), self.network, new, findings)
+                kept = [note for note in self.notes if not note.startswith(MADE_UP_SITES)]
+                scenario = dataclasses.replace(scenario, **freight._asdict(), notes=_notes(findings, kept))
         return scenario
 
 
@@ -114,10 +123,12 @@ def make_scenario(
     depots: Source | None = None,
     fleet: Source | None = None,
     customers: Source | None = None,
+    zones: Source | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> Scenario:
     """A scenario from DataFrames or files that have the columns of a scenario's tables, and settings as in `load`.
 
+    The network may also be a networkx graph.
     In a DataFrame, a time is a clock time or a number of minutes after midnight.
     """
     given = {
@@ -127,6 +138,7 @@ def make_scenario(
         "depots": depots,
         "fleet": fleet,
         "customers": customers,
+        "zones": zones,
     }
     given = {name: source for name, source in given.items() if source is not None}
     with gather() as findings:
@@ -139,21 +151,25 @@ def build_scenario(settings: Settings, folder: Path, given: Mapping[str, Any], f
     sources = _sources(settings, folder, given)
     if sources["network"] is None:
         raise InputError('The scenario names no network. Under [network], add links = "FILE".')
-    network, matrices = None, ()
+    network, matrices, tables = None, (), (sources["depots"], sources["fleet"], sources["customers"])
     with findings.attempt():
         network = build_network(sources["network"], sources["nodes"], settings.network, folder, findings)
-        trips = [] if sources["trips"] is None else sources["trips"]
-        trips = trips if isinstance(trips, list | tuple) else [trips]
+        demand = Demand(sources, network, settings, findings)
+        tables, trips = demand.freight(), demand.trips()
         matrices = build_trips(trips, network, settings.day.periods, settings.traffic.drop_unreachable, findings)
         if not trips:
             findings.notes.append("No trips are given, so there are no cars.")
         elif len(matrices) == 1 < len(settings.day.periods) and settings.traffic.profile is None:
             findings.notes.append("traffic.profile is not set, so every period has the same cars.")
-    freight = build_freight(
-        (sources["depots"], sources["fleet"], sources["customers"]), network, settings.day, findings
-    )
+    freight = build_freight(tables, network, settings, findings)
     assert network is not None
-    return Scenario(settings, network, *freight, (*findings.warnings, *findings.notes), matrices, folder, given)
+    return Scenario(settings, network, *freight, _notes(findings), matrices, folder, given)
+
+
+def _notes(findings: Findings, earlier: Sequence[str] = ()) -> tuple[str, ...]:
+    """Each once, with what is made up first."""
+    notes = dict.fromkeys([*findings.warnings, *earlier, *findings.notes])
+    return tuple(sorted(notes, key=lambda note: not note.startswith(MADE_UP)))
 
 
 def _file(settings: Settings, name: str) -> str | list[str] | None:
@@ -172,4 +188,4 @@ def _sources(settings: Settings, folder: Path, given: Mapping[str, Any]) -> dict
 
 def _how_read(settings: Settings) -> tuple[Any, ...]:
     """The settings that change what the same files are read as."""
-    return settings.network, settings.day, settings.traffic.drop_unreachable
+    return settings.network, settings.day, settings.traffic.drop_unreachable, settings.generate

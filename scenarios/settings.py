@@ -8,10 +8,10 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from ..sim.clock import format_clock
 from ..sim.periods import Periods
 from .clock import DAY, end_after, parse_clock
-from .units import KM, MINUTES, unit_size
+from .limits import MOST_GENERATED_SHOPS, MOST_PERIODS, MOST_SAMPLED_CARS
+from .units import KM, KMH, MINUTES, unit_size
 
 FORMAT_VERSION = 1
-MOST_PERIODS = 288
 
 
 def _unit(sizes: dict[str, float]) -> AfterValidator:
@@ -30,6 +30,8 @@ def _write_clock(minutes: float) -> str:
 def _sample_size(value: Any) -> Any:
     if value != "all" and (type(value) is not int or value < 0):
         raise ValueError('is not a number of cars. Give a whole number, or "all".')
+    if value != "all" and value > MOST_SAMPLED_CARS:
+        raise ValueError(f"is more than the limit of {MOST_SAMPLED_CARS:,}. Lower it.")
     return value
 
 
@@ -58,11 +60,18 @@ class Section(BaseModel):
 class NetworkSettings(Section):
     """The roads."""
 
-    links: str | None = about("The network file: TNTP, or a table of links.")
+    links: str | None = about("The network: OpenStreetMap, GraphML, a GMNS folder, TNTP, or a table of links.")
     nodes: str | None = about("The nodes' coordinates: TNTP, GeoJSON points or a table.")
     shapes: str | None = about("GeoJSON lines that give the links their real shapes.")
     length_unit: Annotated[str, _unit(KM)] | None = about("km, mi, m or ft; by default the file's own, or else km.")
     time_unit: Annotated[str, _unit(MINUTES)] = about('min, s or h, or a multiple such as "3.6 s".', "min")
+    speed_unit: Annotated[str, _unit(KMH)] | None = about("Of GMNS speeds: km/h or mph; by default the file's own.")
+    crs: str | None = about("The system of the nodes' x and y, where the files do not name it.")
+    first_through_node: int | None = about("Nodes with lower ids are centroids, which no path passes through.")
+    snap_metres: Positive = about("How far a place given by coordinates may lie from its node.", 500.0)
+    road_classes: str | None = about("For OpenStreetMap: a table that changes speeds, lanes and capacities by class.")
+    truck_tonnes: Amount = about("For OpenStreetMap: roads with a lower weight limit are closed to trucks.", 7.5)
+    truck_height_metres: Amount = about("For OpenStreetMap: roads with less headroom are closed to trucks.", 3.2)
 
 
 class DaySettings(Section):
@@ -128,6 +137,25 @@ class FreightSettings(Section):
     buffer_minutes: Amount = about("How long before a hard window closes carriers aim to be there.", 2.0)
 
 
+class GenerateSettings(Section):
+    """Made-up demand, for where there is no trip matrix or no list of customers."""
+
+    zones: str | None = about("A table of zones with residents and jobs; by default they are guessed from the roads.")
+    trips_per_hour: Positive | None = about("Make up this many car trips an hour.")
+    congestion: float | None = about("Or as many as take this multiple of their free-flow time.", gt=1, le=5)
+    decay_minutes: float = about("A place this much further away draws 1/e of the trips.", 10.0, ge=0.5)
+    shops: int = about("Make up this many shops as the customers.", 0, ge=0, le=MOST_GENERATED_SHOPS)
+    shop_demand: Positive = about("What the average shop restocks each day.", 3.0)
+    own_account_share: float = about("The share of shops that fetch their own stock.", 0.0, ge=0, le=1)
+    seed: int = about("The same seed makes up the same demand.", 1, ge=0)
+
+    @model_validator(mode="after")
+    def _one_scale(self) -> Self:
+        if self.trips_per_hour and self.congestion:
+            raise ValueError("has both trips_per_hour and congestion. Keep one.")
+        return self
+
+
 class SearchSettings(Section):
     """How hard carriers look for better tours."""
 
@@ -158,6 +186,7 @@ class Settings(Section):
     day: DaySettings = DaySettings()
     traffic: TrafficSettings = TrafficSettings()
     freight: FreightSettings = FreightSettings()
+    generate: GenerateSettings = GenerateSettings()
     search: SearchSettings = SearchSettings()
     equilibrium: EquilibriumSettings = EquilibriumSettings()
 

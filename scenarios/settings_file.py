@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ..sim.errors import InputError
+from .clock import could_be_hhmm
 from .findings import Findings, nearest
 from .settings import FORMAT_VERSION, Section, Settings
 from .tables import read_text
@@ -23,12 +24,19 @@ def read_settings(path: Path, changes: Mapping[str, Any], findings: Findings) ->
     text = read_text(path, findings)
     try:
         values = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         remedy = "Text and clock times need quotation marks, and paths forward slashes."
         raise InputError(f"{path.name}: this is not valid TOML: {error}. {remedy}") from None
     version = values.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(f"{path.name}: format version {version} is newer than this cityhaul reads. Upgrade cityhaul.")
+    day = values.get("day")
+    for key in ("start", "end"):
+        if isinstance(day, dict) and could_be_hhmm(time := str(day.get(key))):
+            raise InputError(
+                f"{path.name}{_line_of(('day', key), text)}: day.{key} = {time} could be {time[:-2]}:{time[-2:]} or "
+                "minutes after midnight. Write a clock time with a colon, in quotation marks."
+            )
     return make_settings({"name": path.resolve().parent.name} | values, changes, path.name, text)
 
 

@@ -1,7 +1,7 @@
 """A scenario written out as files to edit, with every setting shown and explained."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +14,23 @@ from .settings import FORMAT_VERSION, Section, Settings
 from .settings_file import make_settings, toml_value
 from .tables import write_table
 
+# A made-up working day: each hour's cars, from midnight, as a share of the busiest hour's.
+HOURLY_PROFILE = (*[0.05] * 5, 0.2, 0.5, 0.9, 0.8, *[0.6] * 5, 0.7, 0.8, 1.0, 1.0, 0.8, 0.6, 0.4, 0.3, 0.2, 0.1)
+
 # What to show for a setting that has no default to show.
 _SAMPLES = {
     "network.nodes": "nodes.csv",
     "network.shapes": "links.geojson",
     "network.length_unit": "km",
+    "network.speed_unit": "km/h",
+    "network.crs": "EPSG:25833",
+    "network.first_through_node": 1000,
+    "network.road_classes": "road_classes.csv",
+    "generate.zones": "zones.csv",
+    "generate.trips_per_hour": 20000,
+    "generate.congestion": 1.3,
     "traffic.trips": "trips.csv",
-    "traffic.profile": [0.5, 0.9, 0.8, 0.6, 0.6, 0.6, 0.6, 0.6, 0.7, 0.8, 1.0, 1.0, 0.8, 0.6, 0.4, 0.3],
+    "traffic.profile": HOURLY_PROFILE[6:22],
     "freight.depots": "depots.csv",
     "freight.fleet": "fleet.csv",
     "freight.customers": "customers.csv",
@@ -35,15 +45,23 @@ def write_example(folder: str | os.PathLike[str]) -> Path:
 
 def write_scenario(folder: Path, tables: Mapping[str, pd.DataFrame], settings: Mapping[str, Any]) -> Path:
     """Write tables named `links`, `trips` and so on as CSV, and a scenario file that names them."""
-    files = {FILE_SETTINGS["network" if name == "links" else name]: f"{name}.csv" for name in tables}
+    keys = FILE_SETTINGS | {"links": "network.links", "road_classes": "network.road_classes"}
+    files = {keys[name]: f"{name}.csv" for name in tables}
     text = settings_text(make_settings({"format_version": FORMAT_VERSION}, {**settings, **files}))
-    if taken := [name for name in ("scenario.toml", *files.values()) if os.path.lexists(folder / name)]:
-        raise InputError(f"{folder} already has {', '.join(taken)}. Choose a new folder, so that nothing is lost.")
+    check_free(folder, ["scenario.toml", *files.values()])
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         write_table(table, folder / f"{name}.csv")
     (folder / "scenario.toml").write_text(text, encoding="utf-8")
     return folder / "scenario.toml"
+
+
+def check_free(folder: Path, names: Iterable[str]) -> None:
+    """Raise InputError unless files with these names can be written there without replacing any."""
+    if folder.is_file():
+        raise InputError(f"{folder} is a file, where a folder is needed. Choose another name.")
+    if taken := [name for name in names if os.path.lexists(folder / name)]:
+        raise InputError(f"{folder} already has {', '.join(taken)}. Choose a new folder, so that nothing is lost.")
 
 
 def settings_text(settings: Settings) -> str:

@@ -11,10 +11,13 @@ from ..sim.periods import Periods
 from ..sim.traffic import Trips
 from ..sim.traffic.reach import no_path_message, reachable
 from .findings import Findings, gather
+from .formats.omx import is_omx, read_omx
 from .formats.tntp import read_tntp_trips
-from .formats.trip_table import TRIP_COLUMNS, trips_from_table
+from .formats.trip_square import read_trip_table
+from .formats.trip_table import MOST_ZONES_NAMED, trips_from_table, zone_nodes
+from .limits import check_trip_cells
 from .networks import suffix
-from .tables import Source, read_table
+from .tables import Source
 
 TripSource = Source | Trips
 
@@ -37,8 +40,8 @@ def build_trips(
     ]
     if periods is not None and len(matrices) not in (0, 1, len(periods)):
         raise InputError(f"There are {len(matrices)} trip matrices for {len(periods)} periods. Give one, or one each.")
-    matrices = _align(matrices or [Trips([], [], [])])
     name = Path(source).name if sources and isinstance(source := sources[0], str | Path) else "trips"
+    matrices = _align(matrices or [Trips([], [], [])], name, len(periods) if periods else 1)
     mean = Trips(matrices[0].origin, matrices[0].destination, np.mean([trips.cars for trips in matrices], axis=0))
     joined = reachable(network, mean)
     within = mean.cars[mean.origin == mean.destination].sum()
@@ -47,7 +50,7 @@ def build_trips(
         raise InputError(f"{name}: {no_path_message(network, mean.select(~joined))}")
     if dropped:
         findings.warnings.append(f"{name}: {dropped:,.6g} trips an hour have no path, and were dropped.")
-    if sources:
+    if sources and not isinstance(sources[0], Trips):
         findings.notes.append(
             f"{name}: {total:,.10g} trips an hour were read{' on average' if len(matrices) > 1 else ''}: "
             f"{total - within - dropped:,.10g} use the roads, {within:,.10g} stay within a zone, "
@@ -59,17 +62,34 @@ def build_trips(
 def _read(source: TripSource, network: Network, periods: Periods | None, findings: Findings) -> list[Trips]:
     if isinstance(source, Trips):
         return [source]
+    if is_omx(source):
+        return [_from_omx(str(source), network, periods, findings)]
     if suffix(source) == ".tntp":
         return trips_from_table(read_tntp_trips(Path(str(source)), network, findings), network, periods)
-    return trips_from_table(read_table(source, TRIP_COLUMNS, findings, "trips"), network, periods)
+    return trips_from_table(read_trip_table(source, network, findings), network, periods)
 
 
-def _align(matrices: list[Trips]) -> list[Trips]:
+def _from_omx(source: str, network: Network, periods: Periods | None, findings: Findings) -> Trips:
+    cells, name = read_omx(source, len(periods) if periods else 1, findings), Path(source).name
+    used = np.union1d(cells.row, cells.column)
+    nodes = np.full(len(cells.zones), -1)
+    nodes[used] = zone_nodes([cells.zones[at] for at in used], network, name, "", findings)
+    if unknown := [cells.zones[at] for at in used[nodes[used] < 0]]:
+        raise InputError(
+            f"{name}: {len(unknown):,} zones with trips are not zones or nodes of the network, such as "
+            f"{', '.join(unknown[:MOST_ZONES_NAMED])}. Check that the trips are this network's."
+        )
+    return Trips(nodes[cells.row], nodes[cells.column], cells.cars)
+
+
+def _align(matrices: list[Trips], name: str, periods: int) -> list[Trips]:
     """Give each matrix the pairs of all, so that one period's equilibrium can start from another's."""
+    check_trip_cells(name, max(map(len, matrices)), periods)
     if len(matrices) == 1:
         return matrices
     keys = [trips.origin.astype(np.int64) << 32 | trips.destination for trips in matrices]
     every, aligned = np.unique(np.concatenate(keys)), []
+    check_trip_cells(name, len(every), periods)
     for trips, own in zip(matrices, keys, strict=True):
         cars = np.zeros(len(every))
         cars[np.searchsorted(every, own)] = trips.cars

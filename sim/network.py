@@ -23,7 +23,8 @@ class Network:
     A path may start or end at a node that is not `through`, such as a zone's centroid, but never passes it.
     `zone_ids` has the name by which trip tables know a node, or "" for a node that is no zone.
     `coordinates` has a row (x, y) for each node: longitude and latitude if `geographic`. `shapes` has each link's
-    line in the same coordinates, or None where it is straight.
+    line in the same coordinates, or None where it is straight. `crs` names their system, such as "EPSG:3735", where
+    that is known and is not plain longitude and latitude.
     """
 
     tail: Indices
@@ -42,6 +43,7 @@ class Network:
     through: Flags
     coordinates: Floats | None
     geographic: bool
+    crs: str | None
     shapes: Sequence[Floats | None] | None
 
     def __init__(
@@ -63,6 +65,7 @@ class Network:
         through: ArrayLike = True,
         coordinates: ArrayLike | None = None,
         geographic: bool = False,
+        crs: str | None = None,
         shapes: Sequence[Floats | None] | None = None,
     ) -> None:
         links = np.size(tail)
@@ -83,6 +86,7 @@ class Network:
             through=_column("through", through, nodes, np.bool_),
             coordinates=None if coordinates is None else np.array(coordinates, dtype=np.float64),
             geographic=geographic,
+            crs=crs,
             shapes=shapes,
         )
         self._check()

@@ -12,6 +12,7 @@ from ...sim.arrays import Floats
 from ...sim.errors import InputError
 from ...sim.network import Network
 from ..findings import Findings
+from ..geography import HOW_TO_LOCATE, from_degrees, is_located, look_like_degrees
 from ..tables import Column, Grid, Table, parse_table, read_text
 from .links import LINK_COLUMNS, NODE_COLUMNS
 
@@ -31,6 +32,13 @@ def with_geojson_shapes(network: Network, path: Path, findings: Findings) -> Net
     table = _table(path, properties, [c for c in LINK_COLUMNS if c.name in ("from_node", "to_node")], findings)
     unknown = "is not a node of the network. Check that the shapes are this network's."
     tails, heads = (table.look_up(column, network.node_index, unknown).tolist() for column in ("from_node", "to_node"))
+    findings.raise_problems()
+    if network.coordinates is not None and lines:
+        points = np.concatenate(lines)
+        if look_like_degrees(points) and not look_like_degrees(network.coordinates):
+            if not is_located(network):
+                raise InputError(f"{path.name}: its lines are in degrees, but the nodes are not. {HOW_TO_LOCATE}")
+            lines = np.split(from_degrees(network, points), np.cumsum(list(map(len, lines)))[:-1])
     shapes = {(head, tail): line[::-1] for tail, head, line in zip(tails, heads, lines, strict=True)}
     shapes |= {(tail, head): line for tail, head, line in zip(tails, heads, lines, strict=True)}
     ends = zip(network.tail.tolist(), network.head.tolist(), strict=True)
@@ -42,6 +50,8 @@ def _features(path: Path, kind: str, findings: Findings) -> tuple[list[dict[str,
     try:
         for feature in json.loads(text)["features"]:
             geometry = feature["geometry"]
+            if geometry["type"] == f"Multi{kind}" and len(geometry["coordinates"]) == 1:  # as QGIS writes them
+                geometry = {"type": kind, "coordinates": geometry["coordinates"][0]}
             line = np.array([geometry["coordinates"]] if kind == "Point" else geometry["coordinates"], np.float64)
             if geometry["type"] != kind or line.ndim != 2 or line.shape[1] < 2 or not np.isfinite(line).all():
                 raise ValueError(f"it is not a {kind}")

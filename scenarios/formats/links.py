@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+from collections.abc import Sequence
 from math import inf, nan
 from typing import Any
 
@@ -9,12 +10,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...sim.arrays import Floats
+from ...sim.arrays import Flags, Floats
 from ...sim.ids import IdIndex, id_key
 from ...sim.network import Network
+from ..connectivity import largest_part
+from ..geography import with_crs, with_shapes_forward
 from ..settings import NetworkSettings
 from ..tables import Column, Table
-from ..units import MINUTES, lengths_in_km, unit_size
+from ..units import KM, MINUTES, lengths_in_km, plausible_unit, unit_size
 
 LINK_COLUMNS = (
     Column("link", "text", "", "id link_id"),
@@ -31,8 +34,10 @@ LINK_COLUMNS = (
     Column("toll", default=0.0),
     Column("link_type", "text", "", "type"),
     Column("trucks_allowed", "flag", True),
+    Column("directed", "flag", True),
     Column("shape", "text", "", "geometry wkt"),
 )
+LINK_FIELDS = ("free_flow_minutes", "capacity", "length_km", "b", "power", "toll", "link_type", "trucks_allowed")
 NODE_COLUMNS = (
     Column("node", "text", aliases="id node_id"),
     Column("x", default=nan, aliases="x_coord", least=-inf),
@@ -41,11 +46,19 @@ NODE_COLUMNS = (
     Column("latitude", default=nan, aliases="lat", least=-90, most=90),
     Column("through", "flag", True),
     Column("zone", "text", "", "zone_id"),
+    Column("crs", "text", ""),
 )
 
 
 def network_from_links(links: Table, settings: NetworkSettings, node_ids: NDArray[Any] | None = None) -> Network:
     """The network of a table with `LINK_COLUMNS`. Its nodes are these, or else those that the links name."""
+    return assemble_links(links, node_ids, *_minutes_and_km(links, settings), parse_lines(links, "shape"))
+
+
+def assemble_links(
+    links: Table, node_ids: NDArray[Any] | None, minutes: Floats, km: Floats, shapes: Sequence[Floats | None] | None
+) -> Network:
+    """The network of a table whose times, lengths and shapes have been worked out."""
     findings = links.findings
     if not len(links):
         findings.problems.append(f"{links.name}: there are no links below the header. Add a row for each.")
@@ -58,7 +71,6 @@ def network_from_links(links: Table, settings: NetworkSettings, node_ids: NDArra
     if "link" in links.cells:
         links.reject(~links.given("link"), "link", "is blank. Give every link an id, or delete the column.")
         links.require_unique("link")
-    minutes, km = _minutes_and_km(links, settings)
     links.reject(
         (links["b"] > 0) & (minutes > 0) & ((links["capacity"] == 0) | ~links.given("capacity")),
         "capacity",
@@ -67,9 +79,8 @@ def network_from_links(links: Table, settings: NetworkSettings, node_ids: NDArra
             "To close a link, delete its row; for one that never congests, set b to 0."
         ),
     )
-    shapes = [parse_line(links, "shape", row) for row in range(len(links))] if "shape" in links.cells else None
     findings.raise_problems()
-    return Network(
+    network = Network(
         tail=tail,
         head=head,
         free_flow_minutes=minutes,
@@ -80,6 +91,40 @@ def network_from_links(links: Table, settings: NetworkSettings, node_ids: NDArra
         shapes=shapes,
         **{name: links[name] for name in ("b", "power", "toll", "link_type", "trucks_allowed")},  # pyright: ignore
     )
+    return network if links["directed"].all() else _with_ways_back(network, links)
+
+
+def _with_ways_back(network: Network, links: Table) -> Network:
+    """Each link that is not `directed` gets a twin that runs the other way, after all the file's own links."""
+    both: list[int] = np.flatnonzero(~links["directed"]).tolist()
+    pairs = set(zip(network.tail.tolist(), network.head.tolist(), strict=True))
+    doubled = [
+        at for at in both if network.tail[at] != network.head[at] and (network.head[at], network.tail[at]) in pairs
+    ]
+    if doubled:
+        links.findings.warnings.append(
+            f"{links.name}, row {links.row_numbers[doubled[0]]}: {len(doubled):,} undirected links such as this also "
+            "have a row for the other way, so their capacity counts twice. If they are one road, make them directed."
+        )
+    ids = [f"{link}_back" for link in network.link_ids[both]]
+    taken = np.compress(network.link_index.find(ids) >= 0, both).tolist()
+    links.reject(taken, "link", 'has a namesake with "_back". Rename that.')
+    links.findings.raise_problems()
+    links.findings.notes.append(f'{links.name}: {len(both):,} undirected links each got a twin, "ID_back".')
+    rows = np.concatenate([np.arange(network.link_count), both])
+    shapes = network.shapes and [*network.shapes, *(_reverse(network.shapes[at]) for at in both)]
+    return dataclasses.replace(
+        network,
+        tail=np.concatenate([network.tail, network.head[both]]),
+        head=np.concatenate([network.head, network.tail[both]]),
+        link_ids=[*network.link_ids, *ids],
+        shapes=shapes,
+        **{name: getattr(network, name)[rows] for name in LINK_FIELDS},
+    )
+
+
+def _reverse(shape: Floats | None) -> Floats | None:
+    return None if shape is None else shape[::-1]
 
 
 def _minutes_and_km(links: Table, settings: NetworkSettings) -> tuple[Floats, Floats]:
@@ -89,7 +134,11 @@ def _minutes_and_km(links: Table, settings: NetworkSettings) -> tuple[Floats, Fl
     timed = links.given("free_flow_minutes") | links.given("free_flow_time")
     km = links["length_km"]
     if not links.given("length_km").all():
-        plain = lengths_in_km(links["length"], minutes, settings.length_unit, links.name, links.findings)
+        lengths, unit = np.where(links.given("length_km"), 0.0, links["length"]), settings.length_unit
+        if ((lengths > 0) & (minutes > 0)).any():
+            plain = lengths_in_km(lengths, minutes, unit, links.name, links.findings)
+        else:
+            plain = lengths * unit_size(plausible_unit(lengths, None, unit, "km", links.name, links.findings), KM)
         km = np.where(links.given("length_km"), km, plain)
     measured = links.given("length_km") | links.given("length")
     if not measured.any():
@@ -103,12 +152,17 @@ def _minutes_and_km(links: Table, settings: NetworkSettings) -> tuple[Floats, Fl
     return np.where(timed, minutes, 60 * km / links["speed_kmh"]), km
 
 
-def parse_line(table: Table, column: str, row: int) -> Floats | None:
-    """The points of a WKT line in a cell, or None if the cell is blank or faulty."""
+def parse_lines(table: Table, column: str) -> list[Floats | None] | None:
+    """The points of the WKT line in each cell, or None for one that is blank or faulty, if the table has any."""
+    return [_parse_line(table, column, row) for row in range(len(table))] if table.given(column).any() else None
+
+
+def _parse_line(table: Table, column: str, row: int) -> Floats | None:
     text = table[column][row]
     if not text:
         return None
-    inside = re.fullmatch(r"LINESTRING\s*[ZM]*\s*\(([^()]*)\)", text, re.IGNORECASE)
+    joined = re.sub(r"\)\s*,\s*\(", ",", text)  # the parts of a MULTILINESTRING
+    inside = re.fullmatch(r"(?:MULTI)?LINESTRING[\sZM]*\((?:\s*\()?([^()]*)\)(?:\s*\))?", joined, re.IGNORECASE)
     try:
         points = np.array([point.split()[:2] for point in (inside[1] if inside else "").split(",")], dtype=np.float64)
         if points.shape[1] == 2 and len(points) > 1 and np.isfinite(points).all():
@@ -139,19 +193,42 @@ def with_nodes(network: Network, nodes: Table) -> Network:
         changes |= {"coordinates": np.column_stack([nodes[axis][rows] for axis in axes]), "geographic": geographic}
     nodes.findings.raise_problems()
     changes |= {
-        name: nodes[column][rows]
+        name: np.where(rows >= 0, nodes[column][rows], getattr(network, name))
         for name, column in (("through", "through"), ("zone_ids", "zone"))
         if column in nodes.cells
     }
-    return dataclasses.replace(network, **changes)
+    network = _one_node_a_zone(dataclasses.replace(network, **changes), nodes)
+    for row in np.flatnonzero(nodes.given("crs"))[:1].tolist():
+        network = with_crs(network, str(nodes["crs"][row]), f"{nodes.name}, row {nodes.row_numbers[row]}: crs")
+    return with_shapes_forward(network)
+
+
+def _one_node_a_zone(network: Network, nodes: Table) -> Network:
+    """Where a zone has many nodes, its trips use its centroid, or its namesake, or else its most central one."""
+    members: dict[str, list[int]] = {}
+    for node in np.flatnonzero(network.zone_ids != "").tolist():
+        members.setdefault(id_key(network.zone_ids[node]), []).append(node)
+    shared = {zone: np.array(found) for zone, found in members.items() if len(found) > 1}
+    if not shared:
+        return network
+    zone_ids, body = network.zone_ids.copy(), largest_part(network.tail, network.head, network.node_count)
+    points = np.zeros((network.node_count, 2)) if network.coordinates is None else network.coordinates
+    for zone, found in shared.items():
+        namesake: Flags = np.array([id_key(node) == zone for node in network.node_ids[found]])
+        off_centre = np.hypot(*(points[found] - points[found].mean(axis=0)).T)
+        zone_ids[found[np.lexsort((off_centre, ~body[found], ~namesake, network.through[found]))[1:]]] = ""
+    nodes.findings.notes.append(
+        f"{nodes.name}: {len(shared):,} zones have several nodes. Each zone's trips use its centroid, or else the "
+        "node with its id, or else its most central node."
+    )
+    return dataclasses.replace(network, zone_ids=zone_ids)
 
 
 def network_tables(network: Network) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The tables of links and of nodes that read back as this very network."""
     links = {"link": network.link_ids, "from_node": network.node_ids[network.tail]}
     links["to_node"] = network.node_ids[network.head]
-    names = ("free_flow_minutes", "capacity", "length_km", "b", "power", "toll", "link_type", "trucks_allowed")
-    links |= {name: getattr(network, name) for name in names}
+    links |= {name: getattr(network, name) for name in LINK_FIELDS}
     links["capacity"] = np.minimum(np.nan_to_num(network.capacity), np.finfo(np.float64).max)
     if network.shapes is not None:
         links["shape"] = np.array([_line_text(shape) for shape in network.shapes], dtype=object)
@@ -160,6 +237,8 @@ def network_tables(network: Network) -> tuple[pd.DataFrame, pd.DataFrame]:
         nodes |= zip(
             ("longitude", "latitude") if network.geographic else ("x", "y"), network.coordinates.T, strict=True
         )
+    if network.crs is not None:
+        nodes["crs"] = np.array([network.crs, *[""] * (network.node_count - 1)], dtype=object)
     return pd.DataFrame(links), pd.DataFrame(nodes | {"through": network.through, "zone": network.zone_ids})
 
 

@@ -11,6 +11,7 @@ from ...sim.errors import InputError
 from ...sim.ids import id_key
 from ...sim.network import Network
 from ..findings import Findings
+from ..geography import look_like_degrees
 from ..settings import NetworkSettings
 from ..tables import Grid, Table, parse_table, read_text
 from ..units import KM, SYMBOLS
@@ -95,12 +96,8 @@ def read_tntp_nodes(path: Path, findings: Findings) -> Table:
     if rows and not rows[0][1][0].isdigit():
         del rows[0]
     nodes = parse_table(file.grid(["node", "x", "y"], rows), NODE_COLUMNS, findings)
-    x, y = nodes["x"], nodes["y"]
-    # A town spans a degree or two at most, and lies much further than that from where both coordinates are zero.
-    if len(nodes) and max(abs(x).max() / 180, abs(y).max() / 90) <= 1:
-        span = max(np.ptp(x), np.ptp(y))
-        if span < 2 and max(abs(x).min(), abs(y).min()) > 10 * span:
-            return parse_table(file.grid(["node", "longitude", "latitude"], rows), NODE_COLUMNS, findings)
+    if look_like_degrees(np.column_stack([nodes["x"], nodes["y"]])):
+        return parse_table(file.grid(["node", "longitude", "latitude"], rows), NODE_COLUMNS, findings)
     return nodes
 
 

@@ -1,5 +1,6 @@
 """Trips as a table with a row for each pair of zones. Every trip format is read into one."""
 
+from collections.abc import Sequence
 from math import nan
 
 import numpy as np
@@ -11,12 +12,13 @@ from ...sim.network import Network
 from ...sim.periods import Periods
 from ...sim.traffic import Trips
 from ..clock import within_day
+from ..findings import Findings
 from ..tables import Column, Table
 
 TRIP_COLUMNS = (
-    Column("origin", "text", aliases="from from_zone from_node o"),
-    Column("destination", "text", aliases="to to_zone to_node d"),
-    Column("cars", aliases="trips flow demand volume"),
+    Column("origin", "text", aliases="from from_zone from_node o o_zone_id orig_taz origin_zone from_node_id orig"),
+    Column("destination", "text", aliases="to to_zone to_node d d_zone_id dest_taz destination_zone to_node_id dest"),
+    Column("cars", aliases="trips flow demand volume total"),
     Column("period_start", "minutes", nan),
 )
 MOST_ZONES_NAMED = 10
@@ -29,6 +31,8 @@ def trips_from_table(table: Table, network: Network, periods: Periods | None) ->
     if "period_start" in table.cells:
         period, count = _periods(table, periods)
     table.findings.raise_problems()
+    if table.ignored:
+        table.findings.notes.append(f"{table.name}: not read: {', '.join(table.ignored)[:300]}.")
     key = (period * network.node_count + origin) * network.node_count + destination
     repeats = len(key) - len(np.unique(key))
     if repeats:
@@ -37,12 +41,32 @@ def trips_from_table(table: Table, network: Network, periods: Periods | None) ->
     return [Trips(origin[rows], destination[rows], table["cars"][rows]) for rows in chosen]
 
 
+def zone_nodes(ids: Sequence[str], network: Network, file: str, header: str, findings: Findings) -> Ints:
+    """The node of each id, or -1. They are all zones or all nodes: whichever fits more, or the `header` names."""
+    by_node = network.node_index.find(ids)
+    by_zone = np.where([bool(name) for name in ids], IdIndex(network.zone_ids).find(ids), -1)
+    if "node" in header.lower():
+        return by_node
+    differ = (by_zone >= 0) & (by_node >= 0) & (by_zone != by_node)
+    if (by_zone < 0).sum() > (by_node < 0).sum():
+        if differ.any():
+            findings.warnings.append(
+                f"{file}: {(by_zone < 0).sum():,} of its ids, such as {ids[int(np.argmin(by_zone))]}, are no zones, "
+                "so all were read as nodes. If they are meant as zones, correct those."
+            )
+        return by_node
+    if differ.any() and (by_node >= 0).all() and "zone" not in header.lower():
+        findings.warnings.append(
+            f"{file}: its ids are zones, and also other nodes. They were read as zones; to read them as nodes, "
+            "list the trips under the headers from_node and to_node."
+        )
+    return by_zone
+
+
 def _nodes(table: Table, network: Network) -> tuple[Ints, Ints]:
-    """Trips are keyed by zone if all their ids are zones, and otherwise by node."""
     ids = np.concatenate([table["origin"], table["destination"]])
     distinct = {name: at for at, name in enumerate(dict.fromkeys(ids))}
-    by_zone, by_node = IdIndex(network.zone_ids).find(distinct), network.node_index.find(distinct)
-    found = by_zone if (by_zone < 0).sum() <= (by_node < 0).sum() else by_node
+    found = zone_nodes(list(distinct), network, table.name, table.headers["origin"], table.findings)
     unknown = [name for name, node in zip(distinct, found, strict=True) if node < 0 and name]
     for name in unknown[:MOST_ZONES_NAMED]:
         side, row = divmod(int(np.argmax(ids == name)), len(table))
@@ -55,12 +79,14 @@ def _nodes(table: Table, network: Network) -> tuple[Ints, Ints]:
 
 
 def _periods(table: Table, periods: Periods | None) -> tuple[Ints, int]:
+    table.findings.raise_problems()
     times, position = np.unique(table["period_start"], return_inverse=True)
     if periods is None:
         if len(times) > 1:
             table.findings.problems.append(f"{table.name}: it has {len(times)} periods. Keep the rows of one.")
         return np.zeros(len(table), dtype=np.int64), 1
     table.reject(~table.given("period_start"), "period_start", "is blank. Fill it in, or delete the column.")
+    table.findings.raise_problems()
     starts = np.array([within_day(time, periods.edges[0], periods.edges[-1]) for time in times])
     period = periods.index(starts + 1e-6)
     for at in np.flatnonzero(abs(periods.starts[period] - starts) > 1e-6):

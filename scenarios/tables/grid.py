@@ -1,31 +1,34 @@
 """A file's cells as text, from Excel, or from CSV in whatever encoding and with whatever separator."""
 
-import codecs
 import csv
 import datetime
 import io
+import re
 import warnings
+import zipfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from pandas.api.typing import NaTType
 
 from ...sim.errors import InputError
-from ..findings import Findings, nearest
+from ..findings import Findings
+from ..limits import check_file_size
+from .reading import extension, read_bytes, read_text
 
 SEPARATORS = ",;\t|"
 HEADER_WITHIN_ROWS = 30
+EXCEL_ROWS = 1_048_576
 LONGEST_CELL = 10_000_000  # the shape of a long road
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_END = "\0"  # a last line that no text has, which a quotation mark left open swallows
+_UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*?r="(\w+)"[^>]*><f[^<]*(?:</f>|/>)(?:<v ?/>|<v></v>)?</c>')
+_MERGED_ROWS = re.compile(rb'<mergeCell ref="([A-Z]+([0-9]+):[A-Z]+(?!\2")[0-9]+)"')
 
 
 @dataclass(frozen=True)
@@ -39,55 +42,16 @@ class Grid:
     from_python: bool = False
 
 
-def read_bytes(path: Path) -> bytes:
-    """A file's contents, or an InputError that says why not."""
-    try:
-        return path.read_bytes()
-    except FileNotFoundError:
-        beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
-        match = nearest(path.name, beside, cutoff=0.75)
-        remedy = (
-            f'Did you mean "{match}"?' if match else "Check the path; in a scenario it is relative to the TOML file."
-        )
-        raise InputError(f"{path}: there is no such file. {remedy}") from None
-    except (OSError, ValueError) as error:
-        cause = "it is a folder" if path.is_dir() else getattr(error, "strerror", error)
-        raise InputError(f"{path}: cannot be read ({cause}). Name a file that you may read.") from None
-
-
-def read_text(path: Path, findings: Findings) -> str:
-    """A text file's contents, with plain line ends: in the encoding that it marks, or UTF-8, or else Windows-1252."""
-    data = read_bytes(path)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) // 4:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        row = data[: error.start].count(b"\n") + 1
-        text = data.decode("cp1252", errors="replace") if encoding == "utf-8" else "\0"
-        if "\0" not in text and "\ufffd" not in text:
-            findings.warnings.append(
-                f"{path.name}, row {row}: the text is not UTF-8, so it was read as Windows-1252. "
-                "If names look wrong, save the file as UTF-8."
-            )
-        else:
-            text = "\0"
-    if "\0" in text:
-        raise InputError(f"{path.name}: this is not text in a known encoding. Save it as UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
-
-
 def read_grid(path: Path, findings: Findings, header_score: Callable[[Sequence[str]], int] = len) -> Grid:
     """The cells of a file. Its separator, or its sheet, is the one with the row that scores best as a header."""
 
     def best(rows: Sequence[Sequence[str]]) -> int:
         return max(map(header_score, rows[:HEADER_WITHIN_ROWS]), default=0)
 
-    if path.suffix.lower() in (".xls", ".ods", ".numbers"):
+    if extension(path) in (".xls", ".ods", ".numbers", ".shp", ".gpkg", ".dbf", ".parquet"):
         raise InputError(f"{path.name}: {path.suffix} files cannot be read. Save the table as .xlsx or CSV.")
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        sheets = _sheets(path)
+    if extension(path) in (".xlsx", ".xlsm"):
+        sheets = _sheets(path, findings)
         chosen = max(sheets, key=lambda title: best(sheets[title].rows))
         if sum(bool(sheet.rows) for sheet in sheets.values()) > 1:
             findings.warnings.append(f'{path.name}: only the sheet "{chosen}" was read.')
@@ -96,59 +60,84 @@ def read_grid(path: Path, findings: Findings, header_score: Callable[[Sequence[s
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
     opening = [line for line in text.split("\n", 200)[:200] if line.strip()]
     separator = max(SEPARATORS, key=lambda mark: best([line.replace('"', "").split(mark) for line in opening]))
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows, numbers = [], []
+    reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=separator, skipinitialspace=True)
+    rows, numbers, width, number = [], [], 2, 0
     try:
         for number, row in enumerate(reader, 1):
-            joined = "".join(row)
-            if (
-                joined.count(separator) > len(row) - 2
-                and "\n" in joined
-                and joined.count("\n") * 2 < joined.count(separator)
-            ):
-                raise csv.Error("a quotation mark is opened and swallows the rows after it")
-            if joined.strip():
+            joined, width = "".join(row), max(width, len(row))
+            if "\n" in joined and any(_swallows_rows(cell, separator, width) for cell in row):
+                raise InputError(
+                    f"{path.name}, row {number}: a quotation mark is opened and swallows the rows after it. "
+                    "Close it, or delete it."
+                )
+            if joined.strip() and joined != _END:
                 rows.append([cell.strip() for cell in row])
                 numbers.append(number)
     except csv.Error as error:
-        raise InputError(f"{path.name}, row {numbers[-1] + 1 if numbers else 1}: {error}. Mend that row.") from None
+        raise InputError(f"{path.name}, row {number + 1}: {error}. Mend that row.") from None
     return Grid(path.name, rows, numbers, separator)
+
+
+def _swallows_rows(cell: str, separator: str, width: int) -> bool:
+    return _END in cell or ("\n" in cell and cell.count(separator) >= width - 1)
 
 
 def frame_grid(frame: pd.DataFrame, name: str) -> Grid:
     """The cells of a DataFrame, with its index if that has a name. Its rows are numbered from 0."""
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index()
-    columns = [list(map(_cell_text, frame.iloc[:, at].tolist())) for at in range(frame.shape[1])]
+    columns = [list(map(cell_text, frame.iloc[:, at].tolist())) for at in range(frame.shape[1])]
     rows = [[str(label) for label in frame.columns], *zip(*columns, strict=True)]
     return Grid(name, rows, range(-1, len(rows) - 1), from_python=True)
 
 
-def _sheets(path: Path) -> dict[str, Grid]:
+def _sheets(path: Path, findings: Findings) -> dict[str, Grid]:
     import openpyxl
 
     data = read_bytes(path)
     try:
+        _inspect_workbook(path.name, data, findings)
         with warnings.catch_warnings(action="ignore"):  # about styles and validation rules, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             values = {}
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # pyright: ignore[reportAttributeAccessIssue]
-                values[sheet.title] = list(sheet.iter_rows(values_only=True))
+                values[sheet.title] = list(islice(sheet.iter_rows(values_only=True), EXCEL_ROWS))
+    except InputError:
+        raise
     except Exception as error:  # a damaged workbook fails in the zip, XML or cell layer, each in its own way
         raise InputError(f"{path.name}: this is not a whole Excel workbook ({error}). Save it again.") from None
     grids = {}
     for title, cells in values.items():
-        rows = {number: list(map(_cell_text, row)) for number, row in enumerate(cells, 1)}
+        rows = {number: list(map(cell_text, row)) for number, row in enumerate(cells, 1)}
         rows = {number: row for number, row in rows.items() if any(row)}
         grids[title] = Grid(path.name, list(rows.values()), list(rows))
     return grids or {"": Grid(path.name, [], [])}
 
 
-def _cell_text(value: Any) -> str:
+def _inspect_workbook(name: str, data: bytes, findings: Findings) -> None:
+    """Its size, before it is unpacked, and the cells that a spreadsheet shows filled but that are stored blank."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_file_size(name, sum(member.file_size for member in archive.infolist()))
+        for member in archive.namelist():
+            sheet = archive.read(member) if member.startswith("xl/worksheets/") else b""
+            if cell := _UNCALCULATED.search(sheet):
+                findings.warnings.append(
+                    f"{name}: formulas such as that in {cell[1].decode()} have no saved value, and were read as blank. "
+                    "Open the file in a spreadsheet and save it."
+                )
+            if cells := _MERGED_ROWS.search(sheet):
+                findings.warnings.append(
+                    f"{name}: merged cells such as {cells[1].decode()} count for their first row alone. "
+                    "Unmerge them, and fill in each row."
+                )
+
+
+def cell_text(value: Any) -> str:
+    """A typed value as a CSV file would have it."""
     if isinstance(value, str):
         return value.strip()
-    if value is None or value is pd.NA or value != value:
+    if value is None or value is pd.NA or (isinstance(value, float | np.generic | NaTType) and value != value):
         return ""
     if isinstance(value, float):
         return repr(float(value)).removesuffix(".0")

@@ -1,9 +1,11 @@
 """A grid of cells read into checked columns, each of which remembers the row that it came from."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +34,8 @@ class Table:
     cells: dict[str, Sequence[str]]  # as written, for the columns that the file has
     findings: Findings
     values: dict[str, NDArray[Any]] = field(default_factory=dict)
+    headers: dict[str, str] = field(default_factory=dict)  # what the file calls each column that it has
+    ignored: Sequence[str] = ()  # its other headers
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -42,6 +46,15 @@ class Table:
     def given(self, column: str) -> Flags:
         """Which rows have something written in this column."""
         return np.array([bool(cell) for cell in self.cells.get(column, [""] * len(self))], dtype=np.bool_)
+
+    def select(self, rows: Flags) -> "Table":
+        """Only the rows marked True."""
+        return replace(
+            self,
+            row_numbers=list(compress(self.row_numbers, rows)),
+            cells={name: list(compress(cells, rows)) for name, cells in self.cells.items()},
+            values={name: values[rows] for name, values in self.values.items()},
+        )
 
     def reject(self, rows: Flags | Sequence[int], column: str, why: str | Callable[[int], str]) -> None:
         """Report a problem with these rows' cells. `why` ends a sentence that starts with the column and value."""
@@ -68,33 +81,39 @@ class Table:
 
 def read_table(source: Source, columns: Sequence[Column], findings: Findings, name: str = "table") -> Table:
     """Read a CSV file, an Excel file or a DataFrame (which messages call `name`)."""
-    if isinstance(source, pd.DataFrame):
-        return parse_table(frame_grid(source, name), columns, findings)
-    return parse_table(read_grid(Path(source), findings, _header_score(columns)), columns, findings)
+    return parse_table(source_grid(source, header_score(columns), findings, name), columns, findings)
+
+
+def source_grid(source: Source, score: Callable[[Sequence[str]], int], findings: Findings, name: str) -> Grid:
+    """The cells of a file or a DataFrame, for a reader that looks at them before it chooses its columns."""
+    return frame_grid(source, name) if isinstance(source, pd.DataFrame) else read_grid(Path(source), findings, score)
 
 
 def parse_table(grid: Grid, columns: Sequence[Column], findings: Findings) -> Table:
     """Find the header below any title, and read each column. Faulty cells are reported to `findings`."""
     if not grid.rows:
         raise InputError(f"{grid.name}: the file is empty. It needs a header with {_required(columns)}.")
-    scores = list(map(_header_score(columns), grid.rows[:HEADER_WITHIN_ROWS]))
+    scores = list(map(header_score(columns), grid.rows[: 1 if grid.from_python else HEADER_WITHIN_ROWS]))
     top = scores.index(max(scores))
     header, rows, numbers = grid.rows[top], grid.rows[top + 1 :], grid.row_numbers[top + 1 :]
     positions = _match_columns(grid, top, columns, findings)
     rows = _even_rows(grid, len(header), rows, numbers, findings)
     table = Table(grid.name, numbers, {name: [row[at] for row in rows] for name, at in positions.items()}, findings)
+    table.headers = {name: header[at] for name, at in positions.items()}
+    table.ignored = [text for at, text in enumerate(header) if text and at not in positions.values()]
     numeric = [table.cells[c.name] for c in columns if c.kind in ("number", "count") and c.name in table.cells]
     mark = "."
     if grid.separator == ";" or any("," in "".join(cells) for cells in numeric):
         mark = decimal_mark((cell for cells in numeric for cell in cells), grid.separator)
     for column in columns:
         table.values[column.name] = _read_column(table, column, mark, grid.from_python)
-    if not grid.from_python:
-        _reject_bare_clocks(table, [column.name for column in columns if column.kind == "clock"])
+    clocks = [column.name for column in columns if column.kind == "clock"]
+    (_warn_of_hours if grid.from_python else _reject_bare_clocks)(table, clocks)
     return table
 
 
-def _header_score(columns: Sequence[Column]) -> Callable[[Sequence[str]], int]:
+def header_score(columns: Sequence[Column]) -> Callable[[Sequence[str]], int]:
+    """Counts the cells of a row that name one of these columns."""
     known = {header_key(header) for column in columns for header in column.headers}
     return lambda row: len(known & set(map(header_key, row)))
 
@@ -199,21 +218,33 @@ def _read_each(table: Table, column: Column, parse: Callable[[str], Any], values
                     parsed[cell] = parse(cell)
                 values[row], read[row] = parsed[cell], True
             except ValueError as error:
-                values[row] = np.nan
+                values[row] = False if column.kind == "flag" else np.nan
                 table.reject([row], column.name, str(error))
     return read
 
 
 def _parser(column: Column, mark: str | None, from_python: bool) -> Callable[[str], Any]:
     def minutes_or_clock(cell: str) -> float:
-        number = cell.replace(".", "", 1).isdecimal() and (from_python or cell[-3:-2] != ".")
+        dotted = re.fullmatch(r"[0-9]{1,2}\.[0-9]" + ("0" if from_python else "[0-9]"), cell)  # no float is 8.30
+        number = re.fullmatch(r"(0|[1-9][0-9]{0,5})(\.[0-9]+)?", cell) and not dotted
         return float(cell) if number or (cell == "inf" and column.default == np.inf) else parse_clock(cell)
 
     if column.kind == "flag":
         return parse_flag
     if column.kind in ("number", "count"):
-        return lambda cell: parse_number(cell, mark)
+        small = max(-column.least, column.most) < 1000  # so that 48.123 and 48,123 cannot be thousands
+        return lambda cell: parse_number(cell.replace(",", ".") if small else cell, "." if small else mark)
     return minutes_or_clock if from_python or column.kind == "minutes" else parse_clock
+
+
+def _warn_of_hours(table: Table, columns: Sequence[str]) -> None:
+    """In a DataFrame numbers are minutes after midnight, but a column of them that are all small is likely hours."""
+    for name in columns:
+        times = table[name][table.given(name) & (table[name] > 0) & np.isfinite(table[name])]
+        if len(times) and times.max() <= 24 and not any(":" in cell for cell in table.cells[name]):
+            table.findings.warnings.append(
+                f'{table.name}: {name} {times[0]:g} was read as minutes after midnight. For hours, write "8:30".'
+            )
 
 
 def _reject_bare_clocks(table: Table, columns: Sequence[str]) -> None:

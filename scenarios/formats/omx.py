@@ -1,0 +1,170 @@
+"""OMX, the open matrix format: HDF5 with matrices of one shape under /data, and their zones' ids under /lookup."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...sim.arrays import Floats, Ints
+from ...sim.errors import InputError
+from ...sim.ids import as_ids, id_key
+from ..extras import import_extra
+from ..findings import Findings, did_you_mean
+from ..limits import check_file_size, check_trip_cells, check_zones
+from ..tables.grid import cell_text
+from ..tables.reading import check_readable
+
+_NAME = re.compile(r"(?P<file>.*\.omx)(?:#(?P<matrices>[^@]*)(?:@(?P<lookup>.*))?)?", re.IGNORECASE | re.DOTALL)
+_TERM = re.compile(r"(?:([0-9]*\.?[0-9]+)\s*\*)?(.*)", re.DOTALL)
+_BLOCK_CELLS = 1 << 22
+
+
+class Cells(NamedTuple):
+    """The cells that hold trips. `row` and `column` are positions in `zones`."""
+
+    zones: list[str]
+    row: Ints
+    column: Ints
+    cars: Floats
+
+
+def is_omx(path: object) -> bool:
+    """Whether this names an OMX file, with or without a choice of matrices after `#`."""
+    return isinstance(path, str | Path) and _NAME.fullmatch(str(path)) is not None
+
+
+def read_omx(name: str, periods: int, findings: Findings) -> Cells:
+    """The trips that a name such as `demand.omx`, `demand.omx#car` or `demand.omx#car+2*truck@taz` asks for."""
+    parts = _NAME.fullmatch(name)
+    assert parts
+    path = Path(parts["file"])
+    h5py = import_extra("h5py", f"{path.name}: reading OMX")
+    check_readable(path)
+    try:
+        with h5py.File(path, "r") as file:
+            matrices, lookups = (_datasets(h5py, file, group) for group in ("data", "lookup"))
+            chosen = _choose_matrices(path.name, matrices, parts["matrices"] or "")
+            size = _common_size(path.name, {key: matrices[key] for key in chosen}, file.attrs.get("SHAPE"))
+            zones = _zones(path.name, lookups, parts["lookup"], size, findings)
+            found = [_read_cells(path.name, key, matrices[key], zones, periods, findings) for key in chosen]
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file fails in HDF5 as OSError, KeyError, RuntimeError and more
+        raise InputError(f"{path.name}: this is not a whole OMX file ({error}). Export it again.") from None
+    totals = [f"{key} has {cells.cars.sum():,.10g} trips" for key, cells in zip(chosen, found, strict=True)]
+    findings.notes.append(f"{path.name}: {', '.join(totals)}.")
+    cars = np.concatenate([factor * cells.cars for factor, cells in zip(chosen.values(), found, strict=True)])
+    return Cells(zones, np.concatenate([c.row for c in found]), np.concatenate([c.column for c in found]), cars)
+
+
+def write_omx(path: Path, matrices: Mapping[str, Floats], lookup: str, ids: Sequence[Any]) -> None:
+    """Write square matrices as version 0.2 of the specification lays them out."""
+    h5py = import_extra("h5py", "Writing OMX")
+    names = as_ids(ids)
+    with h5py.File(path, "w") as file:
+        file.attrs["OMX_VERSION"] = np.bytes_("0.2")
+        file.attrs["SHAPE"] = np.array([len(names)] * 2, dtype=np.int32)
+        data = file.create_group("data")
+        for name, matrix in matrices.items():
+            data.create_dataset(name, data=matrix, chunks=True, compression="gzip", compression_opts=1, shuffle=True)
+        values = names if names.dtype.kind == "i" else np.array([name.encode() for name in names])
+        file.create_group("lookup").create_dataset(lookup, data=values)
+
+
+def _datasets(h5py: Any, file: Any, name: str) -> dict[str, Any]:
+    """Those that the file itself holds: HDF5 can also point into other files, which OMX has no use for."""
+
+    def own(group: Any, kind: type) -> dict[str, Any]:
+        items = {key: group[key] for key in group if isinstance(group.get(key, getlink=True), h5py.HardLink)}
+        return {key: item for key, item in items.items() if isinstance(item, kind)}
+
+    found = own(own(file, h5py.Group).get(name, {}), h5py.Dataset)
+    return {key: item for key, item in found.items() if not item.external and not item.is_virtual}
+
+
+def _choose_matrices(file: str, matrices: Mapping[str, Any], choice: str) -> dict[str, float]:
+    names, chosen = list(matrices), {}
+    if not names:
+        raise InputError(f"{file}: it has no matrices under /data. Export the trips as OMX again.")
+    if not choice and len(names) > 1:
+        raise InputError(
+            f"{file}: it has {len(names)} matrices ({', '.join(names[:20])}). Name one, as in {file}#{names[0]}, or "
+            f"add up several, as in {file}#{names[0]}+2*{names[1]}."
+        )
+    if not choice or choice in matrices:
+        return {choice or names[0]: 1.0}
+    for term in choice.split("+"):
+        parts = _TERM.fullmatch(term.strip())
+        assert parts
+        if (name := parts[2].strip()) not in matrices:
+            remedy = did_you_mean(name, names, f"Choose from {', '.join(names[:20])}.")
+            raise InputError(f'{file}: it has no matrix "{name}". {remedy}')
+        chosen[name] = chosen.get(name, 0.0) + float(parts[1] or 1)
+    return chosen
+
+
+def _common_size(file: str, matrices: Mapping[str, Any], declared: Any) -> int:
+    shape = next(iter(matrices.values())).shape if declared is None else tuple(np.ravel(declared).tolist())
+    check_zones(file, int(max(shape, default=0)))
+    for name, matrix in matrices.items():
+        if len(shape) != 2 or shape[0] != shape[1] or matrix.shape != shape or matrix.dtype.kind not in "iuf":
+            raise InputError(
+                f'{file}: matrix "{name}" has the shape {matrix.shape} and the type {matrix.dtype}, and the file\'s '
+                f"SHAPE is {shape}. Trips need a square of numbers with that shape; export them again."
+            )
+        check_file_size(file, int(np.prod(matrix.chunks or 0)) * matrix.dtype.itemsize)
+    return int(shape[0])
+
+
+def _zones(file: str, lookups: Mapping[str, Any], choice: str | None, size: int, findings: Findings) -> list[str]:
+    """A lookup can hold any label, such as a district. One that names zones has a different label for each."""
+    if not lookups and choice is None:
+        findings.notes.append(f"{file}: it has no lookup, so its zones were numbered from 1 to {size:,}.")
+        return [str(number) for number in range(1, size + 1)]
+    usable = {}
+    for name, lookup in lookups.items():
+        if lookup.shape == (size,) and lookup.dtype.itemsize <= 1000:
+            ids = [cell_text(x.decode(errors="replace") if isinstance(x, bytes) else x) for x in lookup[()].tolist()]
+            if len(set(map(id_key, filter(None, ids)))) == size:
+                usable[name] = ids
+    if choice is None and len(set(map(tuple, usable.values()))) == 1:
+        choice = next(iter(usable))
+    if not usable:
+        raise InputError(f"{file}: no lookup has {size:,} different ids for its zones. Export it with zone numbers.")
+    if choice is None or choice not in usable:
+        raise InputError(
+            f"{file}: its zones could be those of the lookups {', '.join(usable)}. "
+            f"Name one of them, as in {file}#MATRIX@{next(iter(usable))}."
+        )
+    findings.notes.append(f'{file}: its zones are those of the lookup "{choice}".')
+    return usable[choice]
+
+
+def _read_cells(file: str, name: str, matrix: Any, zones: list[str], periods: int, findings: Findings) -> Cells:
+    """A band of rows at a time, so that memory goes to the cells with trips alone."""
+    marker = matrix.attrs.get("NA")
+    marker = None if marker is None else np.ravel(marker)[0].astype(matrix.dtype)
+    step, pairs, missing = max(_BLOCK_CELLS // max(len(zones), 1), 1), 0, 0
+    rows, columns, cars = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)], [np.zeros(0)]
+    for top in range(0, len(zones), step):
+        band = matrix[top : top + step]
+        if marker is not None and marker != 0:
+            absent = np.isnan(band) if np.isnan(marker) else band == marker
+            band[absent], missing = 0, missing + int(absent.sum())
+        if len(wrong := np.argwhere(~np.isfinite(band) | (band < 0))):
+            row, column = wrong[0]
+            raise InputError(
+                f'{file}: matrix "{name}" has {band[row, column]} trips from zone {zones[top + row]} to zone '
+                f"{zones[column]}. Give a finite number that is 0 or more."
+            )
+        pairs += int(np.count_nonzero(band))
+        check_trip_cells(file, pairs, periods)
+        row, column = np.nonzero(band)
+        rows.append(top + row)
+        columns.append(column)
+        cars.append(band[row, column].astype(np.float64))
+    if missing:
+        findings.warnings.append(f'{file}: {missing:,} cells of "{name}" are marked as missing, and have no trips.')
+    return Cells(zones, np.concatenate(rows), np.concatenate(columns), np.concatenate(cars))

@@ -1,0 +1,85 @@
+"""A file's bytes and text, however it was compressed and encoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import zlib
+from pathlib import Path
+
+from ...sim.errors import InputError
+from ..findings import Findings, nearest
+from ..limits import check_file_size
+
+_PACKERS = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def extension(path: Path) -> str:
+    """A file's extension in lower case, leaving out that of its compression."""
+    return (Path(path.stem) if path.suffix.lower() in _PACKERS else path).suffix.lower()
+
+
+def check_readable(path: Path) -> None:
+    """Raise an InputError that says why, unless this is a file that can be read."""
+    try:
+        path.open("rb").close()
+    except FileNotFoundError:
+        beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+        match = nearest(path.name, beside, cutoff=0.75)
+        remedy = (
+            f'Did you mean "{match}"?' if match else "Check the path; in a scenario it is relative to the TOML file."
+        )
+        raise InputError(f"{path}: there is no such file. {remedy}") from None
+    except (OSError, ValueError) as error:
+        cause = "it is a folder" if isinstance(error, IsADirectoryError) else getattr(error, "strerror", error)
+        raise InputError(f"{path}: cannot be read ({cause}). Name a file that you may read.") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's contents. A compressed one is measured first, a piece at a time, and then unpacked."""
+    check_readable(path)
+    check_file_size(path.name, path.stat().st_size)
+    data, unpack = path.read_bytes(), _PACKERS.get(path.suffix.lower())
+    if unpack is None:
+        return data
+    try:
+        with unpack(io.BytesIO(data), "rb") as stream:
+            while stream.read(1 << 20):
+                check_file_size(path.name, stream.tell())
+            stream.seek(0)
+            return stream.read()
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(f"{path.name}: it cannot be unpacked ({error}). Get the file again.") from None
+
+
+def read_text(path: Path, findings: Findings) -> str:
+    """A text file's contents, with plain line ends: in the encoding that it marks, or UTF-8, or else Windows-1252."""
+    data = read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError(f"{path.name}: this is a zip archive. Unpack it, or if it is a workbook, name it .xlsx.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) // 4:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        row = data[: error.start].count(b"\n") + 1
+        text = data.decode("cp1252", errors="replace") if encoding == "utf-8" else "\0"
+        if "\0" not in text and "\ufffd" not in text:
+            findings.warnings.append(
+                f"{path.name}, row {row}: the text is not UTF-8, so it was read as Windows-1252. "
+                "If names look wrong, save the file as UTF-8."
+            )
+        else:
+            text = "\0"
+    if "\0" in text:
+        raise InputError(f"{path.name}: this is not text in a known encoding. Save it as UTF-8.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
