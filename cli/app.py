@@ -6,6 +6,7 @@ import typer
 
 from .assign import assign
 from .console import guarded
+from .export import export
 from .results import matrices
 from .run import run
 from .scenario import check, init
@@ -18,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     epilog="Start with: cityhaul run example\n\nExit status: 0 done, 2 bad input, 3 not converged.",
 )
-for command in (run, init, check, matrices, assign):
+for command in (run, init, check, matrices, export, assign):
     app.command()(guarded(command))
 
 

@@ -26,7 +26,7 @@ def assign(
         bool, typer.Option("--system-optimum", help="Minimise the total cost, and give the price of anarchy.")
     ] = False,
     dispersion: Annotated[float, typer.Option(help="For logit, per minute.")] = 0.5,
-    zone_minutes: Annotated[FileOption, typer.Option(help="Write the minutes between zones to this CSV file.")] = None,
+    zone_minutes: Annotated[FileOption, typer.Option(help="Write the minutes between zones: .csv or .omx.")] = None,
     history: Annotated[FileOption, typer.Option(help="Write each iteration's gap to this CSV file.")] = None,
     select_link: Annotated[str | None, typer.Option(help="List whose trips use the link with this id.")] = None,
     nodes: Annotated[FileOption, typer.Option(help="The nodes' file, if it says which nodes are zones.")] = None,
@@ -37,6 +37,7 @@ def assign(
 ) -> None:
     """Bring one matrix of cars to equilibrium."""
     from .. import scenarios, sim
+    from ..scenarios.formats.omx import write_omx
     from ..scenarios.tables import write_table
     from ..scenarios.tables.files import check_file, replacing_file
 
@@ -65,7 +66,11 @@ def assign(
     for path, table in zip((out, zone_minutes, history), tables, strict=True):
         if path:
             with replacing_file(path) as draft:
-                write_table(table(), draft)
+                if path is zone_minutes and path.suffix.lower() == ".omx":
+                    skim = result.zone_minutes()
+                    write_omx(draft, {"minutes": skim.to_numpy()}, "node", list(skim.index))
+                else:
+                    write_table(table(), draft)
     if as_json:
         show(json.dumps(figures | ({} if users is None else {"select_link": users.to_dict("records")})))
     else:

@@ -12,7 +12,7 @@ RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A folder that `c
 
 def matrices(
     run: RunFolder,
-    out: Annotated[Path, typer.Option(help="The file to write.")],
+    out: Annotated[Path, typer.Option(help="The file to write: .csv or .omx.")],
     carrier: Annotated[str | None, typer.Option(help="Whose sites; needed if there are several carriers.")] = None,
 ) -> None:
     """Write the times and distances between a carrier's sites."""

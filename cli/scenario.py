@@ -1,19 +1,45 @@
 """`cityhaul init` and `cityhaul check`"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .console import BAD_INPUT, say, show
 from .options import Changes, ScenarioName, open_scenario
 
+if TYPE_CHECKING:
+    from ..scenarios import Scenario
 
-def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")]) -> None:
-    """Write the example's files, commented, to edit."""
-    from ..scenarios import write_example
+File = Path | None
 
-    path = write_example(folder)
+
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where to write them.")],
+    network: Annotated[File, typer.Option(help="Your own roads: OpenStreetMap, GraphML, GMNS, TNTP or links.")] = None,
+    nodes: Annotated[File, typer.Option(help="The nodes' coordinates, if the network's file has none.")] = None,
+    trips: Annotated[File, typer.Option(help="Cars an hour between zones; by default they are made up.")] = None,
+    customers: Annotated[File, typer.Option(help="A table of customers; by default they are made up.")] = None,
+    depots: Annotated[File, typer.Option(help="A table of depots; by default they are made up.")] = None,
+    fleet: Annotated[File, typer.Option(help="A table of trucks.")] = None,
+    zones: Annotated[File, typer.Option(help="Residents and jobs by zone, from which to make up demand.")] = None,
+    changes: Changes = None,
+) -> None:
+    """Write a scenario to edit: the example, or one for your network."""
+    from ..scenarios import InputError, load, write_example
+    from ..scenarios.own_city import write_own_city
+    from ..scenarios.settings_file import parse_changes
+
+    named = {"network": network, "nodes": nodes, "trips": trips, "zones": zones}
+    named |= {"customers": customers, "depots": depots, "fleet": fleet}
+    files = {name: path for name, path in named.items() if path is not None}
+    if network is not None:
+        path = write_own_city(folder, files, parse_changes(changes or []))
+        _describe(load(path), "ready to run")
+    elif files or changes:
+        raise InputError(f"--{next(iter(files), 'set')} is for a city of your own. Name its roads with --network.")
+    else:
+        path = write_example(folder)
     show(f"Wrote {path} and its tables. Edit them, and then:\n  cityhaul check {path}\n  cityhaul run {path}")
 
 
@@ -32,8 +58,12 @@ def check(scenario: ScenarioName, changes: Changes = None) -> None:
     hopeless = hopeless_customers(loaded)
     for line in hopeless:
         say(f"warning: {line}")
+    _describe(loaded, f"ready to run{', but not everyone can be served' if hopeless else ''}")
+
+
+def _describe(loaded: "Scenario", state: str) -> None:
     network, day = loaded.network, loaded.settings.day.model_dump()
-    show(f"{loaded.settings.name}: ready to run{', but not everyone can be served' if hopeless else ''}.")
+    show(f"{loaded.settings.name}: {state}.")
     show(f"  {network.node_count:,} nodes and {network.link_count:,} links, {network.length_km.sum():,.0f} km in all")
     show(f"  {len(loaded.periods)} periods from {day['start']} to {day['end']}")
     show(f"  carriers: {len(loaded.carriers):,}, depots: {len(loaded.depots):,}, customers: {len(loaded.customers):,}")
