@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from . import study
 from .assign import assign
 from .console import guarded
 from .export import export
@@ -21,6 +22,8 @@ app = typer.Typer(
 )
 for command in (run, init, check, matrices, export, assign):
     app.command()(guarded(command))
+app.add_typer(study.app, name="study")
+app.add_typer(study.app, name="study")
 
 
 def _print_version(asked: bool) -> None:

@@ -74,6 +74,19 @@ def parse_changes(assignments: Sequence[str]) -> dict[str, Any]:
     return changes
 
 
+def parse_sweeps(assignments: Sequence[str]) -> dict[str, list[Any]]:
+    """Read `key=a,b,c`: a setting, and the values to try for it."""
+    sweeps = {}
+    for assignment in assignments:
+        key, _, texts = (part.strip() for part in assignment.partition("="))
+        if not key or not texts or key in sweeps:
+            raise InputError(
+                f'--vary "{assignment}" is no sweep. Name each setting once, like traffic.scale=0.8,1,1.2.'
+            )
+        sweeps[key] = [parse_value(key, text.strip()) for text in texts.split(",")]
+    return sweeps
+
+
 def parse_value(key: str, text: str) -> Any:
     """A value for this setting, as typed on the command line."""
     try:

@@ -1,1 +1,10 @@
 """Studies: a question, answered by many runs."""
+
+from .departure import departure_study
+from .depots import depots_study
+from .planning import planning_study
+from .sensitivity import sensitivity_study
+from .split import split_study
+from .study import Study
+
+__all__ = ["Study", "departure_study", "depots_study", "planning_study", "sensitivity_study", "split_study"]

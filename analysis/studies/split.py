@@ -1,0 +1,61 @@
+"""Does it help to let several trucks share a customer's demand?"""
+
+from typing import Unpack
+
+from ...agents import City
+from ...scenarios import Scenario
+from ..pages import Chart, Section
+from .charts import compare_cases, figure_text
+from .jobs import Answer
+from .outcomes import Case, Outcome, alike
+from .runner import Folder, Options, open_runner
+from .study import Findings, Study, change, check_carrier, conclude
+
+
+def split_study(scenario: Scenario, out: Folder = None, **options: Unpack[Options]) -> Study:
+    """Compare trucks, time and cost with and without split deliveries. The arguments are as in `departure_study`."""
+    check_carrier(scenario)
+    cases = [
+        Case(name, {"split": split}, scenario.replace({"freight.split": split}), _splits)
+        for name, split in (("whole", False), ("split", True))
+    ]
+    with open_runner(out, **options) as runner:
+        outcomes = runner.run(cases, lambda _: cases)
+    return conclude(scenario, outcomes, _findings(*outcomes), out)
+
+
+def _splits(city: City) -> Answer:
+    shared = 0
+    for carrier in city.carriers:
+        calls = [stop.customer for truck in carrier.trucks if truck.duty for stop in truck.duty.tour.stops]
+        shared += sum(calls.count(customer) > 1 for customer in set(calls) - {None})
+    return {"figures": {"split_customers": shared}}
+
+
+def _findings(whole: Outcome, split: Outcome) -> Findings:
+    trucks = f"{figure_text(split.mean('trucks'))} trucks against {figure_text(whole.mean('trucks'))}"
+    gained, best = whole.mean("unserved") - split.mean("unserved"), []
+    if whole.error or split.error:
+        answer = "The cases could not be compared."
+    elif gained:
+        answer = f"Split deliveries serve {figure_text(abs(gained))} {'more' if gained > 0 else 'fewer'} of the customers in full, with {trucks}."
+        best = [split if gained > 0 else whole]
+    elif alike(whole, split):
+        answer = f"Split deliveries cannot be told apart from whole ones in cost, with {trucks}."
+    else:
+        answer = (
+            f"Split deliveries cost {change(split.mean('cost'), whole.mean('cost'))} than whole ones, with {trucks}."
+        )
+        best = [min(whole, split, key=lambda outcome: outcome.mean("cost"))]
+    titles = {
+        "cost": "Cost",
+        "trucks": "Trucks",
+        "truck_hours": "Duration, hours",
+        "truck_driving_hours": "Driving, hours",
+    }
+    titles |= {"unserved": "Customers not served in full", "split_customers": "Customers with several deliveries"}
+    caption = (
+        "Each further visit takes the customer's service time again, so splitting pays most where demands are large."
+    )
+    sections = [Section("", [Chart(compare_cases([whole, split], titles, best), caption)])]
+    return Findings("Split delivery", answer, sections, best, columns={"split_customers": "split customers"})

@@ -1,0 +1,138 @@
+"""`cityhaul study`"""
+
+import sys
+from pathlib import Path
+from time import monotonic
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+from .console import NOT_CONVERGED, guarded, say, show, status
+from .options import Changes, ScenarioName, open_scenario
+from .run import default_folder
+
+Out = Annotated[Path | None, typer.Option(help="The folder for the report; by default runs/NAME-STUDY.")]
+Replications = Annotated[int, typer.Option(min=1, help="Seeds for each case. With several, figures get intervals.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="How many of this machine's cores to use; by default all.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")]
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Answer a question by comparing many runs.")
+
+
+class _Common(NamedTuple):
+    scenario: str
+    out: Path | None
+    changes: list[str] | None
+    replications: int
+    workers: int | None
+    scheduler: str | None
+
+
+@app.command()
+@guarded
+def departure(
+    scenario: ScenarioName,
+    out: Out = None,
+    times: Annotated[list[str] | None, typer.Option(help="Such as 06:00,08:00; by default every hour.")] = None,
+    carrier: Annotated[str | None, typer.Option(help="Move only this carrier's trucks.")] = None,
+    ignore_windows: Annotated[bool, typer.Option("--ignore-windows", help="Serve customers at any time.")] = False,
+    changes: Changes = None,
+    replications: Replications = 1,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """When should the trucks leave?"""
+    starts = [time.strip() for text in times for time in text.split(",")] if times else None
+    common = _Common(scenario, out, changes, replications, workers, scheduler)
+    _study("departure", common, times=starts, carrier=carrier, ignore_windows=ignore_windows)
+
+
+@app.command()
+@guarded
+def planning(
+    scenario: ScenarioName,
+    out: Out = None,
+    changes: Changes = None,
+    replications: Replications = 1,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """What does ignoring traffic cost?"""
+    _study("planning", _Common(scenario, out, changes, replications, workers, scheduler))
+
+
+@app.command()
+@guarded
+def sensitivity(
+    scenario: ScenarioName,
+    out: Out = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,...", help="A setting and its values, once or twice; by default cars by trucks."),
+    ] = None,
+    changes: Changes = None,
+    replications: Replications = 1,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """How do plans respond to more cars, more trucks, or any setting?"""
+    from ..scenarios.settings_file import parse_sweeps
+
+    common = _Common(scenario, out, changes, replications, workers, scheduler)
+    _study("sensitivity", common, vary=parse_sweeps(vary or []))
+
+
+@app.command()
+@guarded
+def depots(
+    scenario: ScenarioName,
+    out: Out = None,
+    candidates: Annotated[Path | None, typer.Option(help="A table of id, node, capacity, cost; else made up.")] = None,
+    carrier: Annotated[str | None, typer.Option(help="Whose depots; by default the largest carrier's.")] = None,
+    max_cases: Annotated[int, typer.Option(min=1, help="With more choices than this, search among them.")] = 32,
+    changes: Changes = None,
+    replications: Replications = 1,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """How many depots, where, and how large?"""
+    common = _Common(scenario, out, changes, replications, workers, scheduler)
+    _study("depots", common, candidates=candidates, carrier=carrier, max_cases=max_cases)
+
+
+@app.command()
+@guarded
+def split(
+    scenario: ScenarioName,
+    out: Out = None,
+    changes: Changes = None,
+    replications: Replications = 1,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Do split deliveries help?"""
+    _study("split", _Common(scenario, out, changes, replications, workers, scheduler))
+
+
+def _study(name: str, common: _Common, **arguments: Any) -> None:
+    scenario = open_scenario(common.scenario, common.changes)
+    from .. import analysis
+
+    folder = common.out or Path(f"{default_folder(common.scenario)}-{name}")
+    options = {"replications": common.replications, "workers": common.workers, "scheduler": common.scheduler}
+    started, reused = monotonic(), 0
+    with status() as update:
+
+        def report(text: str, done: int, total: int) -> None:
+            nonlocal reused
+            reused += text.endswith(" earlier")
+            seconds = (monotonic() - started) * (total - done) / max(done - reused, 1)
+            left = f", about {int(seconds // 60)}:{int(seconds % 60):02d} left" if reused < done < total else ""
+            update(f"{done} of {total}{left}", done, total)
+            if not sys.stderr.isatty() or ": failed" in text:
+                say(f"{text} ({done} of {total}{left})")
+
+        study = getattr(analysis, f"{name}_study")(scenario, folder, **arguments, **options, progress=report)
+    show("\n".join([study.answer, *study.caveats, f"The report is {folder / 'report.html'}"]))
+    if not study.converged:
+        raise typer.Exit(NOT_CONVERGED)
