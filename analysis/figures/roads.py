@@ -12,7 +12,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from ...sim.arrays import Floats, Ints
 from ...sim.network import Network
 from .street_map import StreetMap, street_map
-from .theme import HALF, HEAT, INK, LAND, MUTED, PAPER, ROAD, heat_colours, legend, line_key, new_figure, shorten
+from .theme import FULL, HALF, HEAT, INK, LAND, MUTED, PAPER, ROAD, heat_colours, legend, line_key, new_panels, shorten
 
 RANK_WIDTHS = (1.0, 1.5, 2.1)  # of a side street, an avenue and a main road
 MOST_NAMED_DEPOTS = 8
@@ -20,8 +20,16 @@ MOST_NAMED_DEPOTS = 8
 
 def new_map(network: Network, title: str = "", width: float = HALF) -> tuple[Figure, Axes]:
     """A figure as tall as the network's shape needs, with room for a title and a legend. Follow with `draw_roads`."""
+    figure, (axes,) = new_maps(network, [title], width)
+    return figure, axes
+
+
+def new_maps(network: Network, titles: Sequence[str], width: float | None = None) -> tuple[Figure, list[Axes]]:
+    """Like `new_map`, with a map for each title, up to three abreast."""
+    columns = 2 if len(titles) == 4 else min(len(titles), 3)
     across, up = np.ptp(_view(street_map(network)), axis=0)
-    return new_figure(title, width, width * up / across + 0.85)
+    width, rows = width or (FULL if columns > 1 else HALF), -(-len(titles) // columns)
+    return new_panels(titles, columns, width, rows * (width / columns * up / across + 0.3) + 0.55)
 
 
 def draw_roads(

@@ -1,0 +1,95 @@
+"""What the trucks do through the day."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ...agents import Run
+from ..timeline import activities, time_span, under_way, visits
+from .maps import chosen_carriers
+from .theme import ACTIVITIES, FULL, INK, MUTED, RULE, clock_axis, legend, line_key, new_figure, say_empty, shorten
+
+MOST_ROWS = 160
+MOST_NAMED_ROWS = 30
+
+
+def plot_fleet(run: Run, carriers: Sequence[str] | str | None = None) -> Figure:
+    """A Gantt chart of these carriers' trucks; by default of the largest carriers, as far as 160 rows hold them."""
+    names = chosen_carriers(run, carriers)
+    by_departure = run.trucks.reset_index(drop=True).sort_values("depart", kind="stable")
+    fleets = [by_departure[by_departure["carrier"] == name] for name in names]
+    fleets = [fleet for fleet in fleets if len(fleet)]
+    if carriers is None:
+        fleets = fleets[: max(1, int(np.searchsorted(np.cumsum([*map(len, fleets)]), MOST_ROWS, "right")))]
+    shown = sum(map(len, fleets))
+    title = "Each truck's day" + (f": {shown:,} of {len(run.trucks):,} trucks" if shown < len(run.trucks) else "")
+    named = shown <= MOST_NAMED_ROWS
+    figure, axes = new_figure(title, FULL, 1.5 + min(shown * (0.2 if named else 0.065), 8))
+    if not shown:
+        say_empty(axes, "No trucks left their depots.")
+        return figure
+
+    row, tops = np.full(len(run.trucks), np.nan), np.cumsum([0, *(len(fleet) + 1 for fleet in fleets)])
+    for fleet, top in zip(fleets, tops, strict=False):
+        row[fleet.index] = top + np.arange(len(fleet))
+    spells = activities(run)
+    spells = spells.assign(row=row[spells["truck_row"]]).dropna()
+    for activity, rows in spells.groupby("activity"):
+        x, y = rows[["start", "end", "end", "start"]].to_numpy(), rows[["row"]].to_numpy() + [-0.4, -0.4, 0.4, 0.4]
+        axes.add_collection(PolyCollection(list(np.dstack([x, y])), color=ACTIVITIES[str(activity)], linewidth=0))
+    keys = _keys(spells)
+    late = visits(run).query("late")
+    late = late.assign(row=row[late["truck_row"]]).dropna(subset="row")
+    if len(late):
+        axes.scatter(late["start"], late["row"], s=14, marker="D", color=INK, linewidths=0, zorder=3)
+        keys |= {"late": line_key(INK, marker="D", linestyle="", markersize=4)}
+
+    for top in tops[1:-1]:
+        axes.axhline(top - 1, color=MUTED, linewidth=0.5)
+    if named:
+        trucks = pd.concat(fleets)
+        axes.set_yticks(row[trucks.index], [shorten(name) for name in trucks["truck"]])
+    else:
+        axes.set_yticks((tops[:-1] + tops[1:]) / 2 - 1, [shorten(fleet["carrier"].iloc[0]) for fleet in fleets])
+    axes.set_ylim(tops[-1] - 1, -1)
+    axes.tick_params(axis="y", labelcolor=INK)
+    axes.grid(False, axis="y")
+    axes.grid(axis="x", color=RULE, linewidth=0.8)
+    _time_axis(axes, run, 16)
+    legend(axes, keys)
+    return figure
+
+
+def plot_activity(run: Run) -> Figure:
+    """How many trucks are driving, serving and waiting at each time of day."""
+    figure, axes = new_figure("Trucks at work")
+    spells = activities(run)
+    if spells.empty:
+        say_empty(axes, "No trucks left their depots.")
+        return figure
+    # Means over about five minutes, since a count flickers with every stop.
+    times, keys = np.linspace(*time_span(run), 200 * 10), _keys(spells)
+    counts = [under_way(*spells[spells["activity"] == name][["start", "end"]].to_numpy().T, times) for name in keys]
+    means = np.reshape([times, *counts], (len(keys) + 1, 200, 10)).mean(axis=2)
+    axes.stackplot(means[0], means[1:], colors=[ACTIVITIES[name] for name in keys], linewidth=0)
+    axes.set_ylabel("trucks")
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    _time_axis(axes, run, 8)
+    legend(axes, keys)
+    return figure
+
+
+def _keys(spells: pd.DataFrame) -> dict[str, str]:
+    present = set(spells["activity"])
+    return {name: colour for name, colour in ACTIVITIES.items() if name in present}
+
+
+def _time_axis(axes: Axes, run: Run, most_ticks: int) -> None:
+    start, end = time_span(run)
+    axes.set_xlim(start, end)
+    clock_axis(axes.xaxis, start, end, most_ticks)

@@ -1,0 +1,78 @@
+// The chosen truck's card: what it is doing, its load, and its timetable against the windows.
+
+class Card {
+  constructor(run, state, seek) {
+    Object.assign(this, { run, state, seek });
+  }
+
+  update() {
+    const { day, dayIndex, truck, time, following } = this.state;
+    byId("card").hidden = truck === null;
+    if (truck === null) return;
+    if (this.built !== `${dayIndex} ${truck}`) this.build(day, truck);
+    this.built = `${dayIndex} ${truck}`;
+    byId("follow").setAttribute("aria-pressed", following);
+    setText(byId("card-state"), day.describe(truck, time));
+    setText(byId("card-load"), `Load ${loadWords(day, truck, time)}`);
+    byId("card-load-bar").style.width = `${(100 * day.loadAt(truck, time)) / day.trucks.capacity[truck]}%`;
+
+    const timetable = byId("timetable");
+    const stops = day.stopsOf(truck);
+    const current = stops.find((stop) => time < day.stops.depart[stop]);
+    stops.forEach((stop, at) => {
+      const row = timetable.children[at];
+      if (stop === current && !row.classList.contains("current")) {
+        timetable.scrollTop = row.offsetTop - (timetable.clientHeight - row.offsetHeight) / 2;
+      }
+      row.classList.toggle("past", time >= day.stops.depart[stop]);
+      row.classList.toggle("current", stop === current);
+    });
+  }
+
+  build(day, truck) {
+    const { sites, carriers, theme } = this.run;
+    const { stops, trucks } = day;
+    const carrier = carriers[trucks.carrier[truck]];
+    const driving = `${figure(trucks.km[truck], 1)} km · ${figure(trucks.drivingMinutes[truck])} min of driving`;
+    byId("card").style.setProperty("--colour", carrier.colour);
+    setText(byId("card-name"), trucks.name[truck]);
+    setText(byId("card-facts"), `${carrier.name} · ${driving}`);
+
+    // All the bars share one stretch of time: the tour, and a margin in which nearby windows open and close.
+    const margin = Math.max(20, 0.35 * (day.finishes(truck) - day.starts(truck)));
+    const [from, to] = [day.starts(truck) - margin, day.finishes(truck) + margin];
+    const stretch = (className, start, end) => {
+      const [left, right] = [start, end].map((time) => 100 * clamp((time - from) / (to - from), 0, 1));
+      const piece = element("i", className);
+      Object.assign(piece.style, { left: `${left}%`, width: `${right - left}%` });
+      return piece;
+    };
+    let number = 0;
+    const rows = day.stopsOf(truck).map((stop) => {
+      const site = stops.site[stop];
+      const late = stops.lateMinutes[stop];
+      const bar = element("span", "bar", stretch("window", sites.earliest[site], sites.latest[site]));
+      for (let spell = day.spells.first[truck]; spell < day.spells.first[truck + 1]; spell++) {
+        const [start, end] = [day.spells.start[spell], day.spells.end[spell]];
+        if (start < stops.arrive[stop] || end > stops.start[stop]) continue;
+        const held = bar.appendChild(stretch("", start, end));
+        held.style.background = theme.activities[day.activityNames[day.spells.activity[spell]]];
+      }
+      bar.append(stretch("visit", stops.start[stop], stops.depart[stop]));
+      const amount = sites.depot[site] ? "" : ` · ${figure(stops.quantity[stop], 2)}`;
+      const window = `${sites.depot[site] ? "open" : "window"} ${clockSpan(sites.earliest[site], sites.latest[site])}`;
+      const row = element(
+        "button",
+        `${sites.depot[site] ? "depot" : ""} ${late > 0 ? "late" : ""}`,
+        element("span", "order", sites.depot[site] ? "D" : String(++number)),
+        element("span", "name", sites.name[site], element("small", "", amount && `${amount} units`)),
+        element("b", "number", late > 0 ? `${clock(stops.start[stop])}, ${figure(late)} min late` : clockSpan(stops.start[stop], stops.depart[stop])),
+        bar,
+        element("span", "note number", window),
+      );
+      row.addEventListener("click", () => this.seek(stops.start[stop]));
+      return row;
+    });
+    byId("timetable").replaceChildren(...rows);
+  }
+}

@@ -1,0 +1,292 @@
+// The map: roads, then customers and depots, then whatever moves.
+
+const TRAIL_MINUTES = 2.5;
+const MOST_TRAILS = 600;
+const MOST_NAMED_DEPOTS = 12;
+const GOLDEN_ANGLE = 2.39996;
+const FADED = 0.3; // whatever is not the chosen truck's
+
+class Scene {
+  constructor(run, state, camera) {
+    Object.assign(this, { run, state, camera, theme: run.theme });
+    this.streets = new Streets(run.map);
+    this.marks = new Marks(run.theme);
+    this.roadLayer = new Layer(byId("roads"), camera, (context) => this.paintRoads(context));
+    this.siteLayer = new Layer(byId("sites"), camera, (context) => this.paintSites(context));
+    this.font = getComputedStyle(document.body).fontFamily;
+    const all = range(0, run.sites.name.length);
+    this.depots = all.filter((site) => run.sites.depot[site]);
+    this.customers = all.filter((site) => !run.sites.depot[site]);
+    // Customers that share a node are set round it like a sunflower's seeds, outside any depot there.
+    const taken = new Map(this.depots.map((site) => [run.sites.node[site], 4]));
+    this.seed = new Int32Array(all.length);
+    for (const site of this.customers) {
+      this.seed[site] = taken.get(run.sites.node[site]) ?? 0;
+      taken.set(run.sites.node[site], this.seed[site] + 1);
+    }
+  }
+
+  // Returns whether every layer is up to date.
+  draw(now) {
+    const { state, camera } = this;
+    const shrink = (count, few) => clamp((camera.scale / camera.unit / 750) * Math.sqrt(few / (count + 1)), 0.03, 2) ** 0.5;
+    const inSteps = (size) => Math.round(camera.unit * size * 10) / 10;
+    this.siteSize = inSteps(clamp(shrink(this.customers.length, 300), 0.4, 1.3));
+    this.truckSize = inSteps(clamp(shrink(state.day.allTrucks.length, 150), 0.6, 1.2));
+    this.stroke = clamp(this.run.map.stroke * (camera.scale / camera.zoom) * camera.zoom ** 0.6, 0.55, 4.5 * camera.unit);
+
+    const shown = `${state.dayIndex} ${[...state.carriers]} ${state.truck}`;
+    const customerMarks = this.customers.map((site) => state.day.customerAt(site, state.time));
+    if (customerMarks.some((mark, at) => mark !== this.customerMarks?.[at])) this.siteChanges = (this.siteChanges ?? 0) + 1;
+    this.customerMarks = customerMarks;
+    const roads = this.roadLayer.update(`${state.dayIndex} ${state.day.periodAt(state.time)}`, now);
+    const sites = this.siteLayer.update(`${shown} ${this.siteChanges}`, now);
+    this.fadeRoads();
+    this.paintVehicles(freshContext(byId("vehicles"), camera.width, camera.height));
+    return roads && sites;
+  }
+
+  // Just before a period ends, its picture is kept, and then faded out over the next one's.
+  fadeRoads() {
+    const { state, camera } = this;
+    const earlier = byId("earlier-roads");
+    const period = state.day.periodAt(state.time);
+    const view = `${state.dayIndex} ${camera.left} ${camera.top} ${camera.scale}`;
+    if (view !== this.kept?.view) this.fade?.cancel();
+    else if (period !== this.kept.period) {
+      const frames = [1, 0].map((opacity) => ({ opacity, visibility: "visible" }));
+      this.fade = earlier.animate(frames, Math.min(600, 12000 / state.speed));
+    } else return;
+    this.kept = null;
+    if (state.playing && !state.following && state.day.periodAt(state.time + 0.15 * state.speed) > period) {
+      freshContext(earlier, camera.width, camera.height).drawImage(byId("roads"), 0, 0, camera.width, camera.height);
+      this.kept = { view, period };
+    }
+  }
+
+  roadWidth(link) {
+    return this.stroke * this.theme.widths[this.streets.rank[link]];
+  }
+
+  // How far right of a road's middle its traffic runs, in pixels.
+  lane(link) {
+    return this.streets.street[link] ? 0.5 * this.roadWidth(link) + 0.12 * this.stroke : 0;
+  }
+
+  paintRoads(context) {
+    const { streets, camera, theme } = this;
+    const { day, time } = this.state;
+    const view = [...camera.onSheet(-10, -10), ...camera.onSheet(camera.width + 10, camera.height + 10)];
+    const levels = day.links.level.subarray(day.linkRow(0, time));
+    const ranks = theme.widths.length;
+    const batches = range(0, theme.heat.length * ranks).map(() => []);
+    const connectors = [];
+    day.driven ??= new Set(day.truckTracks.link);
+    for (let link = 0; link < streets.count; link++) {
+      if (!streets.touches(link, view)) continue;
+      if (streets.street[link]) batches[levels[link] * ranks + streets.rank[link]].push(link);
+      else if (day.driven.has(link)) connectors.push(link);
+    }
+    context.fillStyle = theme.land;
+    context.fillRect(0, 0, camera.width + 1, camera.height + 1);
+    const strokeLinks = (links, strokeStyle, lineWidth) => {
+      Object.assign(context, { strokeStyle, lineWidth, lineCap: lineWidth > 1.5 ? "round" : "butt" }).beginPath();
+      for (const link of links) streets.trace(context, camera, link, this.lane(link));
+      context.stroke();
+    };
+    strokeLinks(connectors, `${theme.road}70`, 0.8);
+    batches.forEach((links, at) => {
+      if (links.length) strokeLinks(links, theme.heat[Math.floor(at / ranks)], this.roadWidth(links[0]) * (at < ranks ? 1 : 1.15));
+    });
+    return batches.reduce((sum, links) => sum + links.length, connectors.length);
+  }
+
+  sitePoint(site) {
+    const { x, y } = this.run.map.nodes;
+    const node = this.run.sites.node[site];
+    const away = 4.6 * this.siteSize * Math.sqrt(this.seed[site] && this.seed[site] + 1);
+    const angle = this.seed[site] * GOLDEN_ANGLE;
+    return { x: this.camera.screenX(x[node]) + away * Math.cos(angle), y: this.camera.screenY(y[node]) + away * Math.sin(angle) };
+  }
+
+  showsSite(site) {
+    return this.state.shows(this.run.sites.carrier[site]);
+  }
+
+  paintSites(context) {
+    const { run, camera } = this;
+    const colourOf = (site) => run.carriers[run.sites.carrier[site]].colour;
+    let drawn = 0;
+    context.globalAlpha = this.state.truck === null ? 1 : FADED;
+    this.customers.forEach((site, at) => {
+      const { x, y } = this.sitePoint(site);
+      if (!this.showsSite(site) || !camera.sees(x, y)) return;
+      this.marks.draw(context, this.customerMarks[at], colourOf(site), this.siteSize, x, y);
+      drawn++;
+    });
+    context.globalAlpha = 1;
+    const places = new Map();
+    for (const site of this.depots) {
+      const { x, y } = this.sitePoint(site);
+      const node = run.sites.node[site];
+      if (this.showsSite(site) && camera.sees(x, y)) places.set(node, [...(places.get(node) ?? []), site]);
+    }
+    const few = places.size <= MOST_NAMED_DEPOTS;
+    for (const sites of places.values()) {
+      const { x, y } = this.sitePoint(sites[0]);
+      const size = few ? Math.max(this.truckSize, 0.8 * camera.unit) : 0.9 * this.truckSize;
+      this.marks.draw(context, "depot", sites.length > 1 ? this.theme.paper : colourOf(sites[0]), size, x, y);
+      if (few) this.label(context, sites.length > 1 ? `${sites.length} depots` : run.sites.name[sites[0]], x, y - 14 * size);
+    }
+    return drawn;
+  }
+
+  label(context, text, x, y) {
+    const font = `700 ${12 * this.camera.unit}px ${this.font}`;
+    const line = text.length > 24 ? `${text.slice(0, 23)}…` : text;
+    Object.assign(context, { font, textAlign: "center", textBaseline: "alphabetic", lineWidth: 4 });
+    const half = context.measureText(line).width / 2 + 4;
+    const inside = clamp(x, half, this.camera.width - half);
+    Object.assign(context, { strokeStyle: this.theme.land, fillStyle: this.theme.ink }).strokeText(line, inside, y);
+    context.fillText(line, inside, y);
+  }
+
+  // A vehicle's place on the sheet, its heading, and how many pixels to the right it keeps.
+  vehicleOnSheet(tracks, vehicle) {
+    const row = tracks.rowAt(vehicle, this.state.time);
+    const place = this.streets.along(tracks.link[row], tracks.shareAt(row, this.state.time));
+    place.lane = this.lane(tracks.link[row]);
+    return place;
+  }
+
+  truckOnSheet(truck) {
+    const { day } = this.state;
+    if (day.truckTracks.drives(truck)) return this.vehicleOnSheet(day.truckTracks, truck);
+    const node = this.run.sites.node[day.stops.site[day.stops.first[truck]]];
+    return { x: this.run.map.nodes.x[node], y: this.run.map.nodes.y[node], dx: 0, dy: 0, lane: 0 };
+  }
+
+  onScreen({ x, y, dx, dy, lane }) {
+    return { x: this.camera.screenX(x) - lane * dy, y: this.camera.screenY(y) + lane * dx, dx, dy };
+  }
+
+  // Add the way that a truck goes between two times to the canvas's path.
+  traceTruck(context, truck, from, to) {
+    const tracks = this.state.day.truckTracks;
+    if (!tracks.drives(truck)) return;
+    for (let row = tracks.rowAt(truck, from), last = tracks.rowAt(truck, to); row <= last; row++) {
+      const [link, start, end] = [tracks.link[row], tracks.shareAt(row, from), tracks.shareAt(row, to)];
+      if (start < end) this.streets.trace(context, this.camera, link, this.lane(link), start, end);
+    }
+  }
+
+  paintVehicles(context) {
+    const { state, camera, run } = this;
+    const { day, time } = state;
+    if (state.showCars) this.paintCars(context);
+    this.trucks = [];
+    for (const truck of day.allTrucks) {
+      if (truck !== state.truck && !(day.isOut(truck, time) && state.shows(day.trucks.carrier[truck]))) continue;
+      const point = this.onScreen(this.truckOnSheet(truck));
+      const colour = run.carriers[day.trucks.carrier[truck]].colour;
+      if (camera.sees(point.x, point.y) || truck === state.truck) this.trucks.push({ truck, colour, ...point });
+    }
+    const strength = state.truck === null ? 1 : FADED;
+    if (this.trucks.length <= MOST_TRAILS) {
+      Object.assign(context, { lineWidth: 3.4 * this.truckSize, globalAlpha: 0.45 * strength, lineCap: "butt" });
+      for (const { truck, colour } of this.trucks) {
+        Object.assign(context, { strokeStyle: colour }).beginPath();
+        this.traceTruck(context, truck, time - TRAIL_MINUTES, time);
+        context.stroke();
+      }
+    }
+    Object.assign(context, { globalAlpha: strength, lineCap: "round" });
+    for (const drawn of this.trucks) if (drawn.truck !== state.truck) this.paintTruck(context, drawn, this.truckSize);
+    context.globalAlpha = 1;
+    if (state.hovered?.link !== undefined) this.paintHoveredRoad(context, state.hovered.link);
+    if (state.truck !== null) this.paintTour(context, this.trucks.find(({ truck }) => truck === state.truck));
+  }
+
+  paintCars(context) {
+    const tracks = this.state.day.carTracks;
+    const size = clamp(1.4 * this.stroke, 1.6, 4.5 * this.camera.unit);
+    context.fillStyle = `${this.theme.ink}66`;
+    for (let car = 0; car < tracks.count; car++) {
+      if (!tracks.underWay(car, this.state.time)) continue;
+      const { x, y } = this.onScreen(this.vehicleOnSheet(tracks, car));
+      context.beginPath();
+      context.arc(x, y, size / 2, 0, 2 * Math.PI);
+      context.fill();
+    }
+  }
+
+  paintTruck(context, { truck, colour, x, y, dx, dy }, size) {
+    const activity = this.state.day.activityAt(truck, this.state.time) ?? "waiting";
+    this.marks.draw(context, activity, colour, size, x, y, ...(activity === "driving" ? [dx, dy] : []));
+  }
+
+  paintHoveredRoad(context, link) {
+    Object.assign(context, { strokeStyle: this.theme.ink, lineWidth: this.roadWidth(link) + 1.5 }).beginPath();
+    this.streets.trace(context, this.camera, link, this.lane(link));
+    context.stroke();
+  }
+
+  // The way already driven is solid and the rest is pale. Customers are numbered as in the timetable.
+  paintTour(context, drawn) {
+    const { day, time } = this.state;
+    const { truck, colour } = drawn;
+    const { unit } = this.camera;
+    const { paper, ink, bad } = this.theme;
+    for (const [strokeStyle, width, until] of [[paper, 7, Infinity], [`${colour}66`, 4, Infinity], [colour, 4, time]]) {
+      Object.assign(context, { strokeStyle, lineWidth: width * unit }).beginPath();
+      this.traceTruck(context, truck, -Infinity, until);
+      context.stroke();
+    }
+    Object.assign(context, { font: `700 ${10.5 * unit}px ${this.font}`, textAlign: "center", textBaseline: "middle" });
+    const deliveries = day.stopsOf(truck).filter((stop) => !this.run.sites.depot[day.stops.site[stop]]);
+    deliveries.forEach((stop, at) => {
+      const { x, y } = this.sitePoint(day.stops.site[stop]);
+      const ring = day.stops.lateMinutes[stop] > 0 ? bad : colour;
+      const done = time >= day.stops.depart[stop];
+      Object.assign(context, { fillStyle: done ? ring : paper, strokeStyle: ring, lineWidth: 1.8 * unit }).beginPath();
+      context.arc(x, y, 8.5 * unit, 0, 2 * Math.PI);
+      context.fill();
+      context.stroke();
+      Object.assign(context, { fillStyle: done ? paper : ink }).fillText(at + 1, x, y + 0.5 * unit);
+    });
+    Object.assign(context, { fillStyle: `${colour}30` }).beginPath();
+    context.arc(drawn.x, drawn.y, 21 * unit, 0, 2 * Math.PI);
+    context.fill();
+    this.paintTruck(context, drawn, 1.4 * unit);
+  }
+
+  // What is under a pixel: a truck before a site, and a site before a road.
+  pick(x, y) {
+    const nearest = (things, pointOf, reach) => {
+      let best;
+      for (const thing of things) {
+        const point = pointOf(thing);
+        const away = Math.hypot(point.x - x, point.y - y);
+        if (away < reach) [best, reach] = [thing, away];
+      }
+      return best;
+    };
+    const unit = this.camera.unit * (matchMedia("(pointer: coarse)").matches ? 1.7 : 1);
+    const drawn = nearest(this.trucks, (point) => point, 12 * unit);
+    if (drawn) return { truck: drawn.truck };
+    const sites = [...this.depots, ...this.customers].filter((site) => this.showsSite(site));
+    const site = nearest(sites, (site) => this.sitePoint(site), 8 * unit);
+    if (site !== undefined) return { site };
+    const link = this.streets.nearest(...this.camera.onSheet(x, y), (7 * unit + this.stroke) / this.camera.scale);
+    return link === null ? null : { link };
+  }
+
+  // The zoom at which a truck's tour about fills the map.
+  tourZoom(truck) {
+    const { first, link } = this.state.day.truckTracks;
+    const boxes = [...link.subarray(first[truck], first[truck + 1])].map((at) => this.streets.boxes.subarray(4 * at));
+    const extent = (axis) => Math.max(...boxes.map((box) => box[axis + 2])) - Math.min(...boxes.map((box) => box[axis]));
+    const { width, height, scale, zoom } = this.camera;
+    return boxes.length ? clamp((0.75 * Math.min(width / extent(0), height / extent(1)) * zoom) / scale, 1.3, 10) : zoom;
+  }
+}

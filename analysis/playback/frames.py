@@ -1,0 +1,195 @@
+"""The pictures of a video, drawn by matplotlib. What stands still for a period is drawn once and reused."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.patches import Rectangle
+from matplotlib.text import Text
+from numpy.typing import NDArray
+
+from ...agents import Run
+from ...sim.arrays import Floats, Ints
+from ...sim.clock import format_clock
+from ..figures.roads import draw_depots, draw_roads
+from ..figures.street_map import street_map
+from ..figures.theme import (
+    ACCENT,
+    BAD,
+    CONGESTION_STEPS,
+    HEAT,
+    INK,
+    LAND,
+    MUTED,
+    PAPER,
+    SERIES,
+    ThemedFigure,
+    clock_axis,
+    heat_colours,
+    line_key,
+    series_colours,
+    shorten,
+)
+from ..timeline import Tracks, car_tracks, mean_slowdown, outcomes, site_nodes, slowdown, truck_tracks, under_way, visits
+
+INCHES = (9.6, 5.4)
+TRAIL_MINUTES = np.linspace(0, 2.5, 14)
+_LEFT, _PANEL = 0.035, 0.31  # the panel's margin and its width, as shares of the frame's
+
+
+class Motion:
+    """Where the vehicles of some tracks are at any time."""
+
+    def __init__(self, run: Run, tracks: Tracks) -> None:
+        self._streets, self._tracks = street_map(run.network), tracks
+        # Each vehicle's times come after all the previous one's, so that one search finds every vehicle's link.
+        self._stride = 2 * float(np.abs(tracks.leave).max(initial=0)) + 1e4
+        self._keys = np.repeat(np.arange(len(tracks.first) - 1), np.diff(tracks.first)) * self._stride + tracks.enter
+        self._driven = np.flatnonzero(np.diff(tracks.first))
+
+    def under_way(self, time: float) -> Ints:
+        """The vehicles between their first link and their last."""
+        first, _, enter, leave = self._tracks
+        return self._driven[(enter[first[self._driven]] <= time) & (time < leave[first[self._driven + 1] - 1])]
+
+    def places(self, vehicles: Ints, time: float) -> Floats:
+        """Their points on the map. One that is between two links stands at the end of the first."""
+        first, link, enter, leave = self._tracks
+        rows = np.maximum(np.searchsorted(self._keys, vehicles * self._stride + time, "right") - 1, first[vehicles])
+        shares = np.clip((time - enter[rows] + 1e-9) / (leave[rows] - enter[rows] + 1e-9), 0, 1)
+        return self._streets.along(link[rows], shares)
+
+
+class Frames:
+    """A panel with the clock, the totals and a key, beside the map."""
+
+    def __init__(self, run: Run, span: tuple[float, float], width: int) -> None:
+        self._run, self._span, self._period = run, span, -1
+        self.size = (width // 2 * 2, round(width * INCHES[1] / INCHES[0] / 2) * 2)  # video codecs need even sizes
+        dpi = width / INCHES[0]
+        self._figure = ThemedFigure(((self.size[0] + 0.1) / dpi, (self.size[1] + 0.1) / dpi), dpi, facecolor=LAND)
+        self._canvas = FigureCanvasAgg(self._figure)
+        self._map = self._figure.add_axes((_PANEL + 0.01, 0.0, 0.98 - _PANEL, 1.0))
+        self._slowdown, self._mean_slowdown = slowdown(run), mean_slowdown(run)
+        self._trucks, self._cars = Motion(run, truck_tracks(run)), Motion(run, car_tracks(run))
+
+        stops, colours = visits(run), series_colours(run.carriers["carrier"])
+        self._delivered = np.sort(stops["depart"][stops["kind"] == "customer"])
+        tours = stops.groupby("truck_row")
+        self._duties = (tours["arrive"].min().to_numpy(), tours["depart"].max().to_numpy())
+        self._truck_colours = to_rgba_array([colours[name] for name in run.trucks["carrier"]])
+        self._site_colours = to_rgba_array([colours[name] for name in run.sites["carrier"]])
+        self._site_places = street_map(run.network).nodes[site_nodes(run)]
+        self._fared, self._customer = outcomes(run), (run.sites["kind"] == "customer").to_numpy()
+        self._draw_panel(colours)
+        self._strip = self._draw_strip()
+        self._needle = self._strip.axvline(span[0], color=ACCENT, linewidth=2, animated=True, clip_on=False)
+
+    def at(self, time: float) -> NDArray[np.uint8]:
+        """The picture at this time, indexed [row, column, red green blue]."""
+        period = int(self._run.periods.index(time))
+        if period != self._period:
+            self._draw_background(period)
+        self._canvas.restore_region(self._background)
+        self._draw_customers(time)
+        self._draw_vehicles(time)
+        self._clock.set_text(format_clock(np.floor(time)))
+        figures = (f"{np.searchsorted(self._delivered, time, 'right'):,}", f"{under_way(*self._duties, np.array(time)):,}")
+        for text, figure in zip(self._totals, figures, strict=False):
+            text.set_text(figure)
+        self._needle.set_xdata([time, time])
+        for artist in (self._clock, *self._totals, self._needle):
+            self._figure.draw_artist(artist)
+        return np.array(self._canvas.buffer_rgba())[:, :, :3]
+
+    def _write(self, x: float, y: float, text: str, size: float, colour: str = INK, *, live: bool = False) -> Text:
+        weight = "bold" if colour == INK else "normal"
+        return self._figure.text(x, y, text, fontsize=size, color=colour, fontweight=weight, animated=live)
+
+    def _draw_panel(self, colours: dict[str, str]) -> None:
+        figure, second = self._figure, _PANEL / 2 + 0.012
+        figure.add_artist(Rectangle((0, 0), _PANEL, 1, transform=figure.transFigure, color=PAPER, zorder=-1))
+        name = shorten(self._run.summary["name"], 32)
+        self._write(_LEFT, 0.905, name, min(15, 330 / max(len(name), 1)))
+        self._clock, self._totals = self._write(_LEFT - 0.002, 0.775, "", 42, live=True), []
+        if len(self._run.trucks):
+            self._totals = [self._write(x, 0.66, "", 21, live=True) for x in (_LEFT, second)]
+            self._write(_LEFT, 0.62, f"of {len(self._delivered):,} delivered", 9.5, MUTED)
+            self._write(second, 0.62, "trucks on the road", 9.5, MUTED)
+
+            dot = {"marker": "o", "linestyle": ""}
+            named = colours if len(colours) <= len(SERIES) // 2 else {"truck, by carrier": SERIES[0]}
+            keys = [(shorten(name, 15), line_key(colour, **dot, markersize=8)) for name, colour in named.items()]
+            keys += [("depot", line_key(INK, marker="s", linestyle="", markersize=7))]
+            keys += [("waiting", line_key(MUTED, **dot, markersize=5, markerfacecolor=PAPER))]
+            keys += [("served", line_key(MUTED, **dot, markersize=3))]
+            if (self._customer & (self._fared.late | np.isinf(self._fared.done))).any():
+                keys += [("late or missed", line_key(BAD, marker="D", linestyle="", markersize=4))]
+            style = {"frameon": False, "fontsize": 9.5, "labelcolor": INK, "handlelength": 1, "borderaxespad": 0}
+            style |= {"borderpad": 0, "handletextpad": 0.5, "loc": "upper left"}
+            for x, column in ((_LEFT, keys[: len(named)]), (second, keys[len(named) :])):
+                box = figure.legend([key for _, key in column], ["label"] * len(column), bbox_to_anchor=(x, 0.56), **style)
+                for text, (label, _) in zip(box.get_texts(), column, strict=True):
+                    text.set_text(label)
+
+        self._write(_LEFT, 0.345, "Travel time against an empty road", 9.5, MUTED)
+        width = (_PANEL - 2 * _LEFT) / len(HEAT)
+        for at, (colour, step) in enumerate(zip(HEAT, (1, *CONGESTION_STEPS), strict=True)):
+            corner = (_LEFT + at * width, 0.31)
+            figure.add_artist(Rectangle(corner, 0.96 * width, 0.016, transform=figure.transFigure, color=colour, lw=0))
+            self._write(corner[0], 0.275, f"{step:g}×", 9, MUTED)
+
+    def _draw_strip(self) -> Axes:
+        strip = self._figure.add_axes((_LEFT, 0.085, _PANEL - 2 * _LEFT, 0.125))
+        edges, excess = self._run.periods.edges, self._mean_slowdown - 1
+        heights = 0.04 + excess / max(excess.max(), 0.1)
+        colours = heat_colours(self._mean_slowdown, CONGESTION_STEPS)
+        strip.bar(edges[:-1], heights, np.diff(edges), align="edge", color=colours, edgecolor=PAPER, linewidth=0.5)
+        strip.set(xlim=self._span, ylim=(0, 1.05), yticks=[], frame_on=False)
+        strip.tick_params(colors=MUTED, labelsize=9, length=0)
+        clock_axis(strip.xaxis, *self._span, 4)
+        return strip
+
+    def _draw_background(self, period: int) -> None:
+        run, axes = self._run, self._map
+        axes.clear()
+        draw_roads(axes, run.network, self._slowdown[period], CONGESTION_STEPS, include=site_nodes(run))
+        axes.set_anchor("C")
+        draw_depots(axes, self._site_places[~self._customer], list(run.sites["site"][~self._customer]))
+
+        def dots(**style: Any) -> PathCollection:
+            return axes.scatter([], [], animated=True, **style)
+
+        self._customer_dots, self._late_dots = dots(), dots(s=14, marker="D", color=BAD, linewidths=0)
+        self._car_dots = dots(s=2.5, color=INK, alpha=0.4, linewidths=0)
+        size = float(np.clip(75 * np.sqrt(80 / (len(run.trucks) + 1)), 10, 75))
+        self._truck_dots = dots(s=size, edgecolors=PAPER, linewidths=size**0.5 / 8)
+        self._trails = LineCollection([], linewidths=size**0.5 / 3, alpha=0.55, capstyle="round", animated=True)
+        axes.add_collection(self._trails, autolim=False)
+        self._canvas.draw()
+        self._period, self._background = period, self._canvas.copy_from_bbox(self._figure.bbox)
+
+    def _draw_customers(self, time: float) -> None:
+        earliest, latest = self._run.sites[["earliest", "latest"]].to_numpy(np.float64).T
+        served, failed = self._fared.done <= time, self._fared.late | np.isinf(self._fared.done)
+        late = self._customer & failed & (time > latest)
+        shown = self._customer & ~late & (served | (earliest <= time))
+        size = float(np.clip(17 * np.sqrt(300 / (self._customer.sum() + 1)), 3, 24))
+        colours, served = self._site_colours[shown], served[shown]
+        self._customer_dots.set(offsets=self._site_places[shown], edgecolor=colours, linewidth=size**0.5 / 4)
+        self._customer_dots.set(facecolor=np.where(served[:, None], colours, 1.0), sizes=np.where(served, size / 5, size))
+        self._late_dots.set_offsets(self._site_places[late])
+        self._map.draw_artist(self._customer_dots)
+        self._map.draw_artist(self._late_dots)
+
+    def _draw_vehicles(self, time: float) -> None:
+        trucks = self._trucks.under_way(time)
+        trails = np.stack([self._trucks.places(trucks, time - minutes) for minutes in TRAIL_MINUTES], axis=1)
+        self._car_dots.set_offsets(self._cars.places(self._cars.under_way(time), time))
+        self._trails.set(segments=list(trails), color=self._truck_colours[trucks])
+        self._truck_dots.set(offsets=trails[:, 0], facecolor=self._truck_colours[trucks])
+        for artist in (self._car_dots, self._trails, self._truck_dots):
+            self._map.draw_artist(artist)

@@ -1,0 +1,155 @@
+"""The playback page: what its scripts need to know of a run, set into its template."""
+
+from typing import Any
+
+import numpy as np
+
+from ...agents import Day, Run
+from ..figures.roads import RANK_WIDTHS
+from ..figures.street_map import COMPUTED_LAYOUT, street_map
+from ..figures.theme import ACTIVITIES, COLOURS, CONGESTION_STEPS, HEAT, SERIES, series_colours
+from ..pages.templates import render
+from ..timeline import (
+    Tracks,
+    activities,
+    by_period,
+    car_tracks,
+    mean_slowdown,
+    outcomes,
+    site_nodes,
+    slowdown,
+    truck_tracks,
+    visits,
+)
+from ..verdict import count, verdict
+from .packing import Numbers, pack
+
+SPEEDS = (0.25, 1, 2, 5, 10, 30, 60)  # simulated minutes a second
+USUAL_SPEED = 5
+_TICK = 1 / 600  # minutes
+
+
+def playback_html(run: Run, span: tuple[float, float], speed: float | None) -> str:
+    """The page, for the part of the day that `span` covers."""
+    days = [(1, run.first_day), (run.summary["days"], run)][-min(run.summary["days"], 2) :]
+    colours = series_colours(run.carriers["carrier"])
+    data = {
+        "span": span,
+        "edges": run.periods.edges.tolist(),
+        "theme": COLOURS | {"heat": HEAT, "steps": CONGESTION_STEPS, "activities": ACTIVITIES, "widths": RANK_WIDTHS},
+        "carriers": [{"name": name, "colour": colour} for name, colour in colours.items()],
+        "map": _map(run),
+        "sites": _sites(run),
+        "days": [_day(run, day) for _, day in days],
+    }
+    notes = [COMPUTED_LAYOUT] if street_map(run.network).computed else []
+    if (scale := run.summary["settings"]["freight"]["scale"]) != 1:
+        notes.append(f"Each truck stands for {scale:g}.")
+    if len(colours) > len(SERIES):
+        notes.append(f"{count(len(colours), 'carrier')} share {len(SERIES)} colours. Pick one to see it alone.")
+    return render(
+        "playback.html",
+        name=run.summary["name"],
+        verdict=verdict(run),
+        converged=run.converged,
+        computed=street_map(run.network).computed,
+        notes=notes,
+        days=[(number, day.trucks["driving_minutes"].sum() / 60) for number, day in days],
+        speeds=sorted({*SPEEDS, speed or USUAL_SPEED}),
+        speed=speed or USUAL_SPEED,
+        heat=list(zip(HEAT, (1, *CONGESTION_STEPS), strict=True)),
+        has_cars=len(run.cars) > 0,
+        has_customers=run.summary["customers"] > 0,
+        data=pack(data),
+    )
+
+
+def _map(run: Run) -> dict[str, Any]:
+    """On a sheet whose longer side is 1, with y running down as on a screen."""
+    network, streets = run.network, street_map(run.network)
+    low, high = streets.bounds(site_nodes(run))
+    side = float((high - low).max())
+
+    def on_sheet(points: Any) -> dict[str, Numbers]:
+        x, y = (points[:, 0] - low[0]) / side, (high[1] - points[:, 1]) / side
+        return {"x": Numbers(x, 1e-6, smooth=True), "y": Numbers(y, 1e-6, smooth=True)}
+
+    return {
+        "size": ((high - low) / side).tolist(),
+        "km": streets.km_per_unit and streets.km_per_unit * side,
+        "stroke": streets.stroke(),
+        "nodes": on_sheet(streets.nodes) | {"id": list(map(str, network.node_ids))},
+        "points": on_sheet(streets.points),
+        "links": {
+            "id": list(map(str, network.link_ids)),
+            "first": Numbers(streets.first, smooth=True),
+            "tail": Numbers(network.tail, smooth=True),
+            "head": Numbers(network.head, smooth=True),
+            "street": Numbers(streets.street),
+            "rank": Numbers(streets.rank),
+            "freeMinutes": Numbers(network.free_flow_minutes, 1e-3),
+            "capacity": Numbers(network.capacity),
+        },
+    }
+
+
+def _sites(run: Run) -> dict[str, Any]:
+    sites = run.sites
+    return {
+        "name": list(sites["site"]),
+        "depot": Numbers(sites["kind"] == "depot"),
+        "carrier": _carrier_rows(run, sites["carrier"]),
+        "node": Numbers(site_nodes(run)),
+        "demand": sites["demand"].tolist(),
+        "earliest": Numbers(sites["earliest"], _TICK),
+        "latest": Numbers(sites["latest"], _TICK),
+    }
+
+
+def _day(run: Run, day: Day) -> dict[str, Any]:
+    stops, spells, fared = visits(run, day), activities(run, day), outcomes(run, day)
+    trucks = np.arange(len(day.trucks) + 1)
+    return {
+        "slowdown": mean_slowdown(run, day).tolist(),
+        "links": {
+            "level": Numbers(np.searchsorted(CONGESTION_STEPS, slowdown(run, day), side="right")),
+            "delay": Numbers(by_period(run, "minutes", day) - run.network.free_flow_minutes, 1e-3),
+            "cars": Numbers(by_period(run, "cars", day)),
+            "truckPce": Numbers(by_period(run, "truck_pce", day), 0.1),
+        },
+        "sites": {"done": Numbers(fared.done, _TICK), "late": Numbers(fared.late)},
+        "trucks": {
+            "name": list(day.trucks["truck"]),
+            "carrier": _carrier_rows(run, day.trucks["carrier"]),
+            "capacity": Numbers(day.trucks["capacity"], 0.01),
+            "km": Numbers(day.trucks["km"], 0.01),
+            "drivingMinutes": Numbers(day.trucks["driving_minutes"], 0.01),
+        },
+        "stops": {
+            "first": Numbers(np.searchsorted(stops["truck_row"], trucks), smooth=True),
+            "site": Numbers(stops["site_row"]),
+            "lateMinutes": Numbers(stops["late_minutes"] * stops["late"], _TICK),
+            **{name: Numbers(stops[name], _TICK, smooth=True) for name in ("arrive", "start", "depart")},
+            **{name: Numbers(stops[name], 0.01) for name in ("quantity", "load")},
+        },
+        "spells": {
+            "first": Numbers(np.searchsorted(spells["truck_row"], trucks), smooth=True),
+            "activity": Numbers([list(ACTIVITIES).index(name) for name in spells["activity"]]),
+            **{name: Numbers(spells[name], _TICK, smooth=True) for name in ("start", "end")},
+        },
+        "truckTracks": _tracks(truck_tracks(run, day)),
+        "carTracks": _tracks(car_tracks(run, day)),
+    }
+
+
+def _carrier_rows(run: Run, names: Any) -> Numbers:
+    rows = {name: row for row, name in enumerate(run.carriers["carrier"])}
+    return Numbers([rows[name] for name in names])
+
+
+def _tracks(tracks: Tracks) -> dict[str, Numbers]:
+    return {
+        "first": Numbers(tracks.first, smooth=True),
+        "link": Numbers(tracks.link),
+        "times": Numbers(np.column_stack([tracks.enter, tracks.leave]), _TICK, smooth=True),
+    }
