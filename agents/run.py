@@ -1,5 +1,6 @@
 """What a simulation gives back: tables and a summary, with nothing left of the agents."""
 
+import html
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +40,26 @@ class Run(Day):
     def __repr__(self) -> str:
         verdict = "converged on" if self.converged else "not converged by"
         return f"Run({self.summary['name']!r}: {verdict} day {self.summary['days']}, {len(self.trucks):,} trucks)"
+
+    def _repr_html_(self) -> str:
+        """The summary that a notebook shows."""
+        summary = self.summary
+        verdict = f"{'converged on' if self.converged else 'not converged by'} day {summary['days']}"
+        figures = {
+            "customers served": f"{summary['customers'] - summary['unserved']:,} of {summary['customers']:,}",
+            "late stops": f"{summary['late_stops']:,}",
+            "trucks": f"{summary['trucks']:,}",
+            "driving": f"{summary['truck_driving_hours']:,.1f} h",
+            "distance": f"{summary['truck_km']:,.0f} km",
+            "car trips": f"{summary['car_trips']:,.0f}",
+            "mean car trip": f"{summary['mean_car_minutes']:.1f} min",
+        }
+        tests = pd.DataFrame(summary["equilibrium"]).to_html(border=0, float_format="{:.3g}".format)
+        # The classes keep MathJax from reading a name's dollar signs as a formula.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(summary["name"])}</b>: {verdict}</p>'
+            f"{pd.DataFrame([figures]).to_html(index=False, border=0)}<p>Tests of equilibrium</p>{tests}</div>"
+        )
 
     @property
     def converged(self) -> bool:

@@ -1,7 +1,20 @@
 """What becomes of a run: its folder, pages and figures, and studies made of many runs."""
 
+from .figures import (
+    plot_activity,
+    plot_congestion,
+    plot_convergence,
+    plot_days,
+    plot_fleet,
+    plot_punctuality,
+    plot_tours,
+    plot_travel_times,
+    plot_truck_delay,
+)
 from .map_files import save_geojson, to_networkx
 from .matrix_files import save_matrices
+from .playback import save_playback
+from .report import save_report
 from .run_folder import open_run, save_run
 from .studies import Study, departure_study, depots_study, planning_study, sensitivity_study, split_study
 
@@ -11,8 +24,19 @@ __all__ = [
     "depots_study",
     "open_run",
     "planning_study",
+    "plot_activity",
+    "plot_congestion",
+    "plot_convergence",
+    "plot_days",
+    "plot_fleet",
+    "plot_punctuality",
+    "plot_tours",
+    "plot_travel_times",
+    "plot_truck_delay",
     "save_geojson",
     "save_matrices",
+    "save_playback",
+    "save_report",
     "save_run",
     "sensitivity_study",
     "split_study",

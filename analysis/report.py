@@ -94,7 +94,9 @@ def _days(run: Run) -> Section:
 
 def _roads(run: Run) -> Section:
     blocks: list[str | Chart] = [COMPUTED_LAYOUT] if street_map(run.network).computed else []
-    blocks.append(Chart(figures.plot_congestion(run), "The period in which traffic loses the largest share of its time."))
+    blocks.append(
+        Chart(figures.plot_congestion(run), "The period in which traffic loses the largest share of its time.")
+    )
     cars, trucks = run.summary["car_trips"] > 0, len(run.truck_links) > 0
     if cars and trucks:
         caption = "Against the cars' own equilibrium, with no trucks. Squares are depots."
@@ -151,7 +153,8 @@ def _inputs(run: Run) -> Section:
     sizes = (
         f"The network has {count(network.link_count, 'link')} and {count(network.node_count, 'node')}. The day runs "
         f"from {format_clock(edges[0])} to {format_clock(edges[-1])} in {count(len(run.periods), 'period')}, with "
-        f"{count(len(run.carriers), 'carrier')}, {count(depots, 'depot')} and {count(summary['customers'], 'customer')}."
+        f"{count(len(run.carriers), 'carrier')}, {count(depots, 'depot')} and "
+        f"{count(summary['customers'], 'customer')}."
     )
     rows = list(_setting_rows(summary["settings"], Settings(), ""))
     blocks: list[str | Table] = [sizes]

@@ -16,11 +16,15 @@ from ..scenarios.tables import write_table
 from ..scenarios.tables.writing import unescape
 from ..sim.network import Network
 from .output import locate, replacing
+from .playback import save_playback
+from .report import save_report
 
 DAY_TABLES = [field.name for field in dataclasses.fields(Day)]
 RUN_TABLES = [*DAY_TABLES, "days", "carriers", "unserved", "sites"]
 RUN_FILES = [
     "summary.json",
+    "report.html",
+    "playback.html",
     *(f"{name}.csv" for name in [*RUN_TABLES, "network", "nodes"]),
     *(f"first_day/{name}.csv" for name in DAY_TABLES),
 ]
@@ -32,8 +36,8 @@ _EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.sta
 _WHOLE = ("leg", "car", "changes", "customers")
 
 
-def save_run(run: Run, folder: str | os.PathLike[str]) -> None:
-    """Write a run's tables and summary. They replace an earlier run's there, and nothing else."""
+def save_run(run: Run, folder: str | os.PathLike[str], *, pages: bool = True) -> None:
+    """Write a run's tables, summary and `pages`. They replace an earlier run's there, and nothing else."""
     with replacing(Path(folder)) as draft:
         (draft / "first_day").mkdir()
         tables = {name: getattr(run, name) for name in RUN_TABLES}
@@ -43,6 +47,9 @@ def save_run(run: Run, folder: str | os.PathLike[str]) -> None:
             write_table(table, draft / f"{name}.csv")
         text = json.dumps(run.summary, indent=2, ensure_ascii=False, allow_nan=False)
         (draft / "summary.json").write_text(text + "\n", encoding="utf-8")
+        if pages:
+            save_playback(run, draft / "playback.html")
+            save_report(run, draft / "report.html", playback="playback.html")
 
 
 def open_run(folder: str | os.PathLike[str]) -> Run:

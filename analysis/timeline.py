@@ -28,7 +28,7 @@ class Tracks(NamedTuple):
 
 
 class Outcomes(NamedTuple):
-    """For each row of `sites`: when its last delivery was `done`, infinite if it never was, and whether one was late."""
+    """For each row of `sites`: when its last delivery was `done`, infinite if never, and whether one was late."""
 
     done: Floats
     late: Flags
@@ -74,7 +74,7 @@ def site_nodes(run: Run) -> Ints:
 
 
 def visits(run: Run, day: Day | None = None) -> pd.DataFrame:
-    """`stops` by truck, with each one's `truck_row` in `trucks` and `site_row` in `sites`, and whether it was `late`."""
+    """`stops` by truck, with their `truck_row` in `trucks` and `site_row` in `sites`, and whether they were `late`."""
     day = day or run
     keys = ["kind", "carrier", "site"]  # a depot and a customer may have the same id
     stops = day.stops.assign(

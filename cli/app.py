@@ -8,7 +8,7 @@ from . import study
 from .assign import assign
 from .console import guarded
 from .export import export
-from .results import matrices
+from .results import matrices, playback
 from .run import run
 from .scenario import check, init
 
@@ -20,9 +20,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     epilog="Start with: cityhaul run example\n\nExit status: 0 done, 2 bad input, 3 not converged.",
 )
-for command in (run, init, check, matrices, export, assign):
+for command in (run, init, check, playback, matrices, export, assign):
     app.command()(guarded(command))
-app.add_typer(study.app, name="study")
 app.add_typer(study.app, name="study")
 
 

@@ -5,9 +5,30 @@ from typing import Annotated
 
 import typer
 
-from .console import show
+from .console import show, status
 
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A folder that `cityhaul run` wrote.")]
+
+
+def playback(
+    run: RunFolder,
+    out: Annotated[Path, typer.Option(help="The file to write: .html, .mp4 or .gif.")],
+    start: Annotated[str | None, typer.Option(metavar="TIME", help="Such as 7:30; by default the day's start.")] = None,
+    end: Annotated[str | None, typer.Option(metavar="TIME", help="By default the day's end.")] = None,
+    speed: Annotated[float | None, typer.Option(help="Simulated minutes a second.")] = None,
+    width: Annotated[int | None, typer.Option(help="In pixels; by default 1280 for .mp4 and 880 for .gif.")] = None,
+) -> None:
+    """Write a run's day as a page, a video or an animated image."""
+    from ..analysis import open_run, save_playback
+
+    result = open_run(run)
+    with status(time_left=True) as update:
+
+        def report(done: int, total: int) -> None:
+            update(f"frame {done:,} of {total:,}", done, total)
+
+        save_playback(result, out, start=start, end=end, speed=speed, width=width, progress=report)
+    show(f"Wrote {out}: {out.stat().st_size / 1e6:.1f} MB.")
 
 
 def matrices(

@@ -73,4 +73,4 @@ def _summarise(result: "Run", folder: Path) -> None:
         show("\nNot served in full (unserved.csv lists all):")
         for customer, reason in result.unserved[["customer", "reason"]].to_numpy()[:MOST_UNSERVED_SHOWN]:
             show(f"  {customer}: {reason}")
-    show(f"\nThe results are in {folder}")
+    show(f"\nThe results are in {folder}. Open report.html or playback.html there in a browser.")

@@ -29,3 +29,13 @@ def example_folder(example_run, tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
     save_run(example_run, folder)
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from browser import CHROMIUM, chromium
+
+    if not CHROMIUM:
+        pytest.skip("there is no chromium on PATH")
+    with chromium() as started:
+        yield started

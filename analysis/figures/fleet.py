@@ -16,6 +16,7 @@ from .theme import ACTIVITIES, FULL, INK, MUTED, RULE, clock_axis, legend, line_
 
 MOST_ROWS = 160
 MOST_NAMED_ROWS = 30
+_BAR = np.array([-0.4, -0.4, 0.4, 0.4])  # the heights of a bar's corners, from the middle of its row
 
 
 def plot_fleet(run: Run, carriers: Sequence[str] | str | None = None) -> Figure:
@@ -40,7 +41,7 @@ def plot_fleet(run: Run, carriers: Sequence[str] | str | None = None) -> Figure:
     spells = activities(run)
     spells = spells.assign(row=row[spells["truck_row"]]).dropna()
     for activity, rows in spells.groupby("activity"):
-        x, y = rows[["start", "end", "end", "start"]].to_numpy(), rows[["row"]].to_numpy() + [-0.4, -0.4, 0.4, 0.4]
+        x, y = rows[["start", "end", "end", "start"]].to_numpy(), rows[["row"]].to_numpy() + _BAR
         axes.add_collection(PolyCollection(list(np.dstack([x, y])), color=ACTIVITIES[str(activity)], linewidth=0))
     keys = _keys(spells)
     late = visits(run).query("late")
@@ -74,7 +75,8 @@ def plot_activity(run: Run) -> Figure:
         return figure
     # Means over about five minutes, since a count flickers with every stop.
     times, keys = np.linspace(*time_span(run), 200 * 10), _keys(spells)
-    counts = [under_way(*spells[spells["activity"] == name][["start", "end"]].to_numpy().T, times) for name in keys]
+    kinds = [spells[spells["activity"] == name] for name in keys]
+    counts = [under_way(kind["start"].to_numpy(), kind["end"].to_numpy(), times) for kind in kinds]
     means = np.reshape([times, *counts], (len(keys) + 1, 200, 10)).mean(axis=2)
     axes.stackplot(means[0], means[1:], colors=[ACTIVITIES[name] for name in keys], linewidth=0)
     axes.set_ylabel("trucks")

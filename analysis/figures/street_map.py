@@ -1,11 +1,13 @@
 """A network as lines on a flat sheet, for figures, the playback and video alike."""
 
+import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ...scenarios.geography import link_lines
 from ...sim.arrays import Flags, Floats, Ints
 from ...sim.network import Network
 from .layout import computed_layout
@@ -41,7 +43,7 @@ class StreetMap:
     def stroke(self) -> float:
         """A width for a side street that leaves room between the streets, as a share of the map's longer side."""
         width, height = np.ptp(self.bounds(), axis=0)
-        spacing = width * height / max(self._lengths[self.street].sum(), 1e-12)
+        spacing = width * height / max(self.lengths[self.street].sum(), 1e-12)
         return float(np.clip(0.13 * spacing / max(width, height), 0.0006, 0.0032))
 
     def lines(self, links: Ints, offsets: Floats | float = 0.0) -> list[Floats]:
@@ -53,7 +55,7 @@ class StreetMap:
 
     def along(self, links: Ints, shares: Floats) -> Floats:
         """The points at these shares of the way along these links."""
-        wanted = self._distances[self.first[links]] + shares * self._lengths[links]
+        wanted = self._distances[self.first[links]] + shares * self.lengths[links]
         at = np.clip(np.searchsorted(self._distances, wanted) - 1, self.first[links], self.first[links + 1] - 2)
         share = (wanted - self._distances[at]) / np.maximum(self._distances[at + 1] - self._distances[at], 1e-12)
         return self.points[at] + share[:, None] * (self.points[at + 1] - self.points[at])
@@ -63,7 +65,8 @@ class StreetMap:
         return _running_distance(self.points)
 
     @cached_property
-    def _lengths(self) -> Floats:
+    def lengths(self) -> Floats:
+        """How long each link's line is."""
         return self._distances[self.first[1:] - 1] - self._distances[self.first[:-1]]
 
     @cached_property
@@ -89,9 +92,7 @@ def _make(network: Network) -> StreetMap:
     given = network.coordinates
     computed = given is None or not np.ptp(given[np.union1d(network.tail, network.head)], axis=0).any()
     nodes = computed_layout(network) if given is None or computed else given
-    shapes = [None] * network.link_count if computed or network.shapes is None else network.shapes
-    straight = nodes[np.column_stack([network.tail, network.head])]
-    lines = [ends if shape is None or len(shape) < 2 else shape for ends, shape in zip(straight, shapes, strict=True)]
+    lines = link_lines(dataclasses.replace(network, coordinates=nodes, shapes=None) if computed else network)
     points, first = np.concatenate(lines), np.cumsum([0, *map(len, lines)])
 
     street = network.through[network.tail] & network.through[network.head] & (network.free_flow_minutes > 0)

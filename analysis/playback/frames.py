@@ -12,7 +12,6 @@ from matplotlib.text import Text
 from numpy.typing import NDArray
 
 from ...agents import Run
-from ...sim.arrays import Floats, Ints
 from ...sim.clock import format_clock
 from ..figures.roads import draw_depots, draw_roads
 from ..figures.street_map import street_map
@@ -33,34 +32,20 @@ from ..figures.theme import (
     series_colours,
     shorten,
 )
-from ..timeline import Tracks, car_tracks, mean_slowdown, outcomes, site_nodes, slowdown, truck_tracks, under_way, visits
+from ..timeline import (
+    car_tracks,
+    mean_slowdown,
+    outcomes,
+    site_nodes,
+    slowdown,
+    truck_tracks,
+    under_way,
+    visits,
+)
+from .motion import Motion, trail_minutes
 
 INCHES = (9.6, 5.4)
-TRAIL_MINUTES = np.linspace(0, 2.5, 14)
 _LEFT, _PANEL = 0.035, 0.31  # the panel's margin and its width, as shares of the frame's
-
-
-class Motion:
-    """Where the vehicles of some tracks are at any time."""
-
-    def __init__(self, run: Run, tracks: Tracks) -> None:
-        self._streets, self._tracks = street_map(run.network), tracks
-        # Each vehicle's times come after all the previous one's, so that one search finds every vehicle's link.
-        self._stride = 2 * float(np.abs(tracks.leave).max(initial=0)) + 1e4
-        self._keys = np.repeat(np.arange(len(tracks.first) - 1), np.diff(tracks.first)) * self._stride + tracks.enter
-        self._driven = np.flatnonzero(np.diff(tracks.first))
-
-    def under_way(self, time: float) -> Ints:
-        """The vehicles between their first link and their last."""
-        first, _, enter, leave = self._tracks
-        return self._driven[(enter[first[self._driven]] <= time) & (time < leave[first[self._driven + 1] - 1])]
-
-    def places(self, vehicles: Ints, time: float) -> Floats:
-        """Their points on the map. One that is between two links stands at the end of the first."""
-        first, link, enter, leave = self._tracks
-        rows = np.maximum(np.searchsorted(self._keys, vehicles * self._stride + time, "right") - 1, first[vehicles])
-        shares = np.clip((time - enter[rows] + 1e-9) / (leave[rows] - enter[rows] + 1e-9), 0, 1)
-        return self._streets.along(link[rows], shares)
 
 
 class Frames:
@@ -75,6 +60,8 @@ class Frames:
         self._map = self._figure.add_axes((_PANEL + 0.01, 0.0, 0.98 - _PANEL, 1.0))
         self._slowdown, self._mean_slowdown = slowdown(run), mean_slowdown(run)
         self._trucks, self._cars = Motion(run, truck_tracks(run)), Motion(run, car_tracks(run))
+
+        self._trail = np.linspace(0, 2 * trail_minutes(run), 14)
 
         stops, colours = visits(run), series_colours(run.carriers["carrier"])
         self._delivered = np.sort(stops["depart"][stops["kind"] == "customer"])
@@ -97,7 +84,10 @@ class Frames:
         self._draw_customers(time)
         self._draw_vehicles(time)
         self._clock.set_text(format_clock(np.floor(time)))
-        figures = (f"{np.searchsorted(self._delivered, time, 'right'):,}", f"{under_way(*self._duties, np.array(time)):,}")
+        figures = (
+            f"{np.searchsorted(self._delivered, time, 'right'):,}",
+            f"{under_way(*self._duties, np.array(time)):,}",
+        )
         for text, figure in zip(self._totals, figures, strict=False):
             text.set_text(figure)
         self._needle.set_xdata([time, time])
@@ -121,17 +111,19 @@ class Frames:
             self._write(second, 0.62, "trucks on the road", 9.5, MUTED)
 
             dot = {"marker": "o", "linestyle": ""}
-            named = colours if len(colours) <= len(SERIES) // 2 else {"truck, by carrier": SERIES[0]}
+            named = colours if len(colours) <= len(SERIES) // 2 else {"truck": SERIES[0]}
             keys = [(shorten(name, 15), line_key(colour, **dot, markersize=8)) for name, colour in named.items()]
             keys += [("depot", line_key(INK, marker="s", linestyle="", markersize=7))]
-            keys += [("waiting", line_key(MUTED, **dot, markersize=5, markerfacecolor=PAPER))]
+            keys += [("to be served", line_key(MUTED, **dot, markersize=5, markerfacecolor=PAPER))]
             keys += [("served", line_key(MUTED, **dot, markersize=3))]
             if (self._customer & (self._fared.late | np.isinf(self._fared.done))).any():
                 keys += [("late or missed", line_key(BAD, marker="D", linestyle="", markersize=4))]
             style = {"frameon": False, "fontsize": 9.5, "labelcolor": INK, "handlelength": 1, "borderaxespad": 0}
             style |= {"borderpad": 0, "handletextpad": 0.5, "loc": "upper left"}
             for x, column in ((_LEFT, keys[: len(named)]), (second, keys[len(named) :])):
-                box = figure.legend([key for _, key in column], ["label"] * len(column), bbox_to_anchor=(x, 0.56), **style)
+                box = figure.legend(
+                    [key for _, key in column], ["label"] * len(column), bbox_to_anchor=(x, 0.56), **style
+                )
                 for text, (label, _) in zip(box.get_texts(), column, strict=True):
                     text.set_text(label)
 
@@ -177,17 +169,20 @@ class Frames:
         served, failed = self._fared.done <= time, self._fared.late | np.isinf(self._fared.done)
         late = self._customer & failed & (time > latest)
         shown = self._customer & ~late & (served | (earliest <= time))
-        size = float(np.clip(17 * np.sqrt(300 / (self._customer.sum() + 1)), 3, 24))
+        size = float(np.clip(13 * np.sqrt(300 / (self._customer.sum() + 1)), 3, 24))
         colours, served = self._site_colours[shown], served[shown]
         self._customer_dots.set(offsets=self._site_places[shown], edgecolor=colours, linewidth=size**0.5 / 4)
-        self._customer_dots.set(facecolor=np.where(served[:, None], colours, 1.0), sizes=np.where(served, size / 5, size))
+        self._customer_dots.set(
+            facecolor=np.where(served[:, None], colours, 1.0), sizes=np.where(served, size / 5, size)
+        )
         self._late_dots.set_offsets(self._site_places[late])
         self._map.draw_artist(self._customer_dots)
         self._map.draw_artist(self._late_dots)
 
     def _draw_vehicles(self, time: float) -> None:
-        trucks = self._trucks.under_way(time)
-        trails = np.stack([self._trucks.places(trucks, time - minutes) for minutes in TRAIL_MINUTES], axis=1)
+        trucks = self._trucks.driven
+        trucks = trucks[(self._duties[0][trucks] <= time) & (time < self._duties[1][trucks])]
+        trails = np.stack([self._trucks.places(trucks, time - minutes) for minutes in self._trail], axis=1)
         self._car_dots.set_offsets(self._cars.places(self._cars.under_way(time), time))
         self._trails.set(segments=list(trails), color=self._truck_colours[trucks])
         self._truck_dots.set(offsets=trails[:, 0], facecolor=self._truck_colours[trucks])

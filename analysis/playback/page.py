@@ -22,6 +22,7 @@ from ..timeline import (
     visits,
 )
 from ..verdict import count, verdict
+from .motion import trail_minutes
 from .packing import Numbers, pack
 
 SPEEDS = (0.25, 1, 2, 5, 10, 30, 60)  # simulated minutes a second
@@ -35,6 +36,7 @@ def playback_html(run: Run, span: tuple[float, float], speed: float | None) -> s
     colours = series_colours(run.carriers["carrier"])
     data = {
         "span": span,
+        "trailMinutes": trail_minutes(run),
         "edges": run.periods.edges.tolist(),
         "theme": COLOURS | {"heat": HEAT, "steps": CONGESTION_STEPS, "activities": ACTIVITIES, "widths": RANK_WIDTHS},
         "carriers": [{"name": name, "colour": colour} for name, colour in colours.items()],
@@ -46,7 +48,7 @@ def playback_html(run: Run, span: tuple[float, float], speed: float | None) -> s
     if (scale := run.summary["settings"]["freight"]["scale"]) != 1:
         notes.append(f"Each truck stands for {scale:g}.")
     if len(colours) > len(SERIES):
-        notes.append(f"{count(len(colours), 'carrier')} share {len(SERIES)} colours. Pick one to see it alone.")
+        notes.append(f"{count(len(colours), 'carrier')} share {len(SERIES)} colours; click to filter.")
     return render(
         "playback.html",
         name=run.summary["name"],
@@ -58,6 +60,7 @@ def playback_html(run: Run, span: tuple[float, float], speed: float | None) -> s
         speeds=sorted({*SPEEDS, speed or USUAL_SPEED}),
         speed=speed or USUAL_SPEED,
         heat=list(zip(HEAT, (1, *CONGESTION_STEPS), strict=True)),
+        activities=list(ACTIVITIES),
         has_cars=len(run.cars) > 0,
         has_customers=run.summary["customers"] > 0,
         data=pack(data),

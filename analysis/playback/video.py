@@ -15,6 +15,7 @@ from PIL import Image
 from scipy.spatial import KDTree
 
 from ...agents import Run
+from ...scenarios.extras import import_extra
 from ...scenarios.tables.files import replacing_file
 from ...sim.errors import InputError
 from ..figures.theme import ACCENT, BAD, HEAT, INK, LAND, MUTED, PAPER, SERIES, WATER
@@ -89,13 +90,9 @@ def _write_gif(pictures: Pictures, path: Path) -> None:
 
 def _write_mp4(pictures: Pictures, size: tuple[int, int], path: Path) -> None:
     try:
-        from imageio_ffmpeg import get_ffmpeg_exe
-
-        ffmpeg = get_ffmpeg_exe()
-    except (ImportError, RuntimeError):
-        raise InputError(
-            "An MP4 needs ffmpeg. Install it with `pip install imageio-ffmpeg`, or write a .gif, which needs nothing."
-        ) from None
+        ffmpeg = import_extra("imageio_ffmpeg", "An MP4, unlike a GIF,").get_ffmpeg_exe()
+    except RuntimeError:
+        raise InputError("imageio-ffmpeg has no ffmpeg for this system. Put one on PATH, or write a .gif.") from None
     source = f"-f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {_MP4.frames_a_second} -i -"
     coding = "-c:v libx264 -preset veryfast -crf 19 -pix_fmt yuv420p -movflags +faststart"
     command = [ffmpeg, "-y", "-v", "error", *source.split(), *coding.split(), f"file:{path}"]

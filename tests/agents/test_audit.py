@@ -21,7 +21,7 @@ def test_the_example_is_the_equilibrium_that_it_claims(example_files, example_fo
 def test_real_networks_reach_the_equilibrium_that_they_claim(name, tmp_path):
     scenario = SHARED / "scenarios" / name / "scenario.toml"
     run = simulate(load(scenario))
-    save_run(run, tmp_path)
+    save_run(run, tmp_path, pages=False)
     Audit(scenario, tmp_path).everything()
     driving = run.days["truck_driving_hours"]
     assert run.unserved.empty and (name == "anaheim" or driving.iloc[-1] < 0.95 * driving.iloc[0])

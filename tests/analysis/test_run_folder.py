@@ -49,8 +49,8 @@ def test_odd_names_come_back_and_no_cell_is_a_formula(tmp_path):
 
 def test_only_an_earlier_runs_files_are_replaced(runs, tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
-    save_run(runs[0], tmp_path)
-    save_run(runs[1], tmp_path)
+    save_run(runs[0], tmp_path, pages=False)
+    save_run(runs[1], tmp_path, pages=False)
     assert open_run(tmp_path).summary["name"] == "later" and (tmp_path / "notes.txt").read_text() == "mine"
 
 
@@ -58,7 +58,7 @@ def test_only_an_earlier_runs_files_are_replaced(runs, tmp_path):
 def test_someone_elses_file_stops_the_save(runs, tmp_path, name):
     (tmp_path / name).write_text("mine")
     with pytest.raises(InputError, match=f"has {name}, which no earlier run wrote"):
-        save_run(runs[0], tmp_path)
+        save_run(runs[0], tmp_path, pages=False)
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [(name, "mine")]
 
 
@@ -74,27 +74,27 @@ def fail_after(calls, function):
 
 
 def test_a_crash_while_writing_leaves_the_earlier_run(runs, tmp_path, monkeypatch):
-    save_run(runs[0], tmp_path)
+    save_run(runs[0], tmp_path, pages=False)
     monkeypatch.setattr(run_folder, "write_table", fail_after(3, run_folder.write_table))
     with pytest.raises(OSError):
-        save_run(runs[1], tmp_path)
+        save_run(runs[1], tmp_path, pages=False)
     assert_same(open_run(tmp_path), runs[0])
 
 
 def test_a_crash_while_moving_in_leaves_the_later_run(runs, tmp_path, monkeypatch):
-    save_run(runs[0], tmp_path)
+    save_run(runs[0], tmp_path, pages=False)
     with monkeypatch.context() as patch, pytest.raises(OSError):
         patch.setattr(Path, "replace", fail_after(5, Path.replace))
-        save_run(runs[1], tmp_path)
+        save_run(runs[1], tmp_path, pages=False)
     assert_same(open_run(tmp_path), runs[1])
-    save_run(runs[0], tmp_path)
+    save_run(runs[0], tmp_path, pages=False)
     assert_same(open_run(tmp_path), runs[0])
 
 
 def test_what_is_no_run_or_a_newer_one_is_refused(runs, tmp_path):
     with pytest.raises(InputError, match="not a run folder"):
         open_run(tmp_path)
-    save_run(runs[0], tmp_path)
+    save_run(runs[0], tmp_path, pages=False)
     (tmp_path / "stops.csv").unlink()
     with pytest.raises(InputError, match=r"stops\.csv: it cannot be read"):
         open_run(tmp_path)

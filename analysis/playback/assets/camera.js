@@ -30,6 +30,10 @@ class Camera {
     this.top = this.height / 2 - this.y * this.scale;
   }
 
+  zoomToFit(across, down) {
+    return (Math.min(this.width / across, this.height / down) * this.zoom) / this.scale;
+  }
+
   pan(right, down) {
     this.moveTo(this.x - right / this.scale, this.y - down / this.scale, this.zoom);
   }

@@ -1,5 +1,7 @@
 // The chosen truck's card: what it is doing, its load, and its timetable against the windows.
 
+const NEAR_MINUTES = 180;
+
 class Card {
   constructor(run, state, seek) {
     Object.assign(this, { run, state, seek });
@@ -38,9 +40,14 @@ class Card {
     setText(byId("card-name"), trucks.name[truck]);
     setText(byId("card-facts"), `${carrier.name} · ${driving}`);
 
-    // All the bars share one stretch of time: the tour, and a margin in which nearby windows open and close.
-    const margin = Math.max(20, 0.35 * (day.finishes(truck) - day.starts(truck)));
-    const [from, to] = [day.starts(truck) - margin, day.finishes(truck) + margin];
+    // All the bars share one stretch of time: the tour, and its customers' windows as far as they are near.
+    const customers = day
+      .stopsOf(truck)
+      .map((stop) => stops.site[stop])
+      .filter((site) => !sites.depot[site]);
+    const [starts, finishes] = [day.starts(truck), day.finishes(truck)];
+    const from = clamp(Math.min(...customers.map((site) => sites.earliest[site])), starts - NEAR_MINUTES, starts) - 15;
+    const to = clamp(Math.max(...customers.map((site) => sites.latest[site])), finishes, finishes + NEAR_MINUTES) + 15;
     const stretch = (className, start, end) => {
       const [left, right] = [start, end].map((time) => 100 * clamp((time - from) / (to - from), 0, 1));
       const piece = element("i", className);
@@ -59,16 +66,22 @@ class Card {
         held.style.background = theme.activities[day.activityNames[day.spells.activity[spell]]];
       }
       bar.append(stretch("visit", stops.start[stop], stops.depart[stop]));
-      const amount = sites.depot[site] ? "" : ` · ${figure(stops.quantity[stop], 2)}`;
-      const window = `${sites.depot[site] ? "open" : "window"} ${clockSpan(sites.earliest[site], sites.latest[site])}`;
+      const amount = sites.depot[site] ? "" : ` × ${figure(stops.quantity[stop], 2)}`;
+      const hours = `${sites.depot[site] ? "open" : "window"} ${clockSpan(sites.earliest[site], sites.latest[site])}`;
       const row = element(
         "button",
         `${sites.depot[site] ? "depot" : ""} ${late > 0 ? "late" : ""}`,
         element("span", "order", sites.depot[site] ? "D" : String(++number)),
-        element("span", "name", sites.name[site], element("small", "", amount && `${amount} units`)),
-        element("b", "number", late > 0 ? `${clock(stops.start[stop])}, ${figure(late)} min late` : clockSpan(stops.start[stop], stops.depart[stop])),
+        element("span", "name", sites.name[site], element("small", "", amount)),
+        element(
+          "b",
+          "number",
+          late > 0
+            ? `${clock(stops.start[stop])}, ${figure(late)} min late`
+            : clockSpan(stops.start[stop], stops.depart[stop]),
+        ),
         bar,
-        element("span", "note number", window),
+        element("span", "note number", hours),
       );
       row.addEventListener("click", () => this.seek(stops.start[stop]));
       return row;

@@ -2,7 +2,7 @@
 
 // The last position from `low` to before `high` whose value is at most `limit`, or `low` if there is none.
 function lastAtMost(values, limit, low, high, stride = 1) {
-  for (high--; low < high; ) {
+  for (high--; low < high;) {
     const middle = (low + high + 1) >> 1;
     if (values[middle * stride] <= limit) low = middle;
     else high = middle - 1;

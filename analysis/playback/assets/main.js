@@ -13,6 +13,7 @@ class Player {
       speed: Number(byId("speed").value),
       carriers: new Set(), // none stands for all
       showCars: byId("cars").checked,
+      showCustomers: byId("customers").checked,
       truck: null,
       following: false,
       pointer: null,
@@ -52,9 +53,12 @@ class Player {
     }
     let gliding = false;
     if (state.following) {
-      const { x, y } = scene.truckOnSheet(state.truck);
+      // The whole tour is in view, unless the viewer has zoomed in beyond it: then the truck is in the middle.
+      const tour = scene.tourView(state.truck);
+      const zoom = this.followZoom ?? tour.zoom;
+      const { x, y } = zoom > 1.2 * tour.zoom ? scene.truckOnSheet(state.truck) : tour;
       const rate = state.playing ? 4 + state.speed / 2 : 8;
-      gliding = camera.approach(x, y, this.followZoom, 1 - Math.exp(-rate * seconds));
+      gliding = camera.approach(x, y, zoom, 1 - Math.exp(-rate * seconds));
     }
     const complete = scene.draw(now);
     const [start, end] = this.run.span;
@@ -138,7 +142,7 @@ class Player {
   }
 
   choose(truck) {
-    if (truck !== null) this.followZoom = Math.max(this.camera.zoom, this.scene.tourZoom(truck));
+    this.followZoom = null;
     this.change({ truck, following: truck !== null, pointer: null });
   }
 
@@ -174,6 +178,7 @@ function connectControls(player) {
   on("time", ({ target }) => player.seek(target.valueAsNumber), "input");
   on("speed", () => player.stepSpeed(0), "change");
   on("cars", ({ target }) => player.change({ showCars: target.checked }), "change");
+  on("customers", ({ target }) => player.change({ showCustomers: target.checked }), "change");
   on("zoom-in", () => player.zoomBy(1.6));
   on("zoom-out", () => player.zoomBy(1 / 1.6));
   on("zoom-fit", () => player.fit());
@@ -181,7 +186,9 @@ function connectControls(player) {
   on("close-card", () => player.choose(null));
   on("all-carriers", () => player.toggleCarrier(null));
   on("open-side", ({ target }) => target.setAttribute("aria-expanded", byId("side").classList.toggle("open")));
-  document.querySelectorAll("#days button").forEach((button, at) => button.addEventListener("click", () => player.showDay(at)));
+  document
+    .querySelectorAll("#days button")
+    .forEach((button, at) => button.addEventListener("click", () => player.showDay(at)));
   // A button that was clicked gives up the focus, so that the space bar still plays and pauses.
   addEventListener("click", ({ target, detail }) => detail && target.closest("button, input, summary")?.blur());
 
@@ -236,6 +243,13 @@ function openingTime({ state: { day }, run: { span } }) {
   return busy < span[1] ? busy : span[0];
 }
 
+// Where the customers fill a small part of the network, the map opens on that part.
+function showCore({ camera, scene }) {
+  const [left, top, right, bottom] = scene.core;
+  const zoom = 0.9 * camera.zoomToFit(right - left, bottom - top);
+  if (zoom > 1.45) camera.moveTo((left + right) / 2, (top + bottom) / 2, zoom);
+}
+
 try {
   const player = new Player(await unpack(byId("data").textContent));
   window.player = player;
@@ -243,6 +257,7 @@ try {
   connectKeys(player);
   player.seek(openingTime(player));
   player.resize();
+  showCore(player);
   const observer = new ResizeObserver(() => player.resize());
   for (const id of ["map", "strip"]) observer.observe(byId(id));
   player.change({ playing: !matchMedia("(prefers-reduced-motion: reduce)").matches });

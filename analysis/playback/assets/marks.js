@@ -1,10 +1,12 @@
 // The symbols for trucks, customers and depots. Each state differs in shape, not in colour alone.
 
 const polygon = (...corners) => new Path2D(`M${corners.join("L")}Z`);
-const disc = (radius) => new Path2D(`M${radius},0A${radius},${radius} 0 1 1 ${-radius},0A${radius},${radius} 0 1 1 ${radius},0`);
+const disc = (radius) =>
+  new Path2D(`M${radius},0A${radius},${radius} 0 1 1 ${-radius},0A${radius},${radius} 0 1 1 ${radius},0`);
 const box = (half) => polygon([-half, -half], [half, -half], [half, half], [-half, half]);
 const diamond = (half) => polygon([0, -half], [half, 0], [0, half], [-half, 0]);
 const MARK_REACH = 11;
+const SMALL_MARKS = new Set(["pending", "open", "served"]);
 
 // Each mark is a list of [shape, fill, outline, the outline's width], on a grid of about 20 by 20.
 function markShapes(colour, { paper, bad, ink, activities }) {
@@ -13,9 +15,15 @@ function markShapes(colour, { paper, bad, ink, activities }) {
     driving: [[polygon([9.5, 0], [-6.5, 6.5], [-3, 0], [-6.5, -6.5]), colour, paper, 1.5]],
     serving: [standing, [disc(2.4), paper]],
     waiting: [standing, [new Path2D("M-2,-2.6v5.2M2,-2.6v5.2"), null, paper, 1.9]],
-    queueing: [[disc(8), activities.queueing, paper, 1.5], [disc(4.6), colour, paper, 1.5]],
+    queueing: [
+      [disc(8), activities.queueing, paper, 1.5],
+      [disc(4.6), colour, paper, 1.5],
+    ],
     loading: [standing, [new Path2D("M-3,0h6M0,-3v6"), null, paper, 1.8]],
-    depot: [[box(7.5), ink, paper, 1.8], [box(3.6), colour, paper, 1.2]],
+    depot: [
+      [box(7.5), ink, paper, 1.8],
+      [box(3.6), colour, paper, 1.2],
+    ],
     pending: [[disc(2.4), paper, `${colour}70`, 1.1]],
     open: [[disc(3.3), paper, colour, 1.7]],
     served: [[disc(2.7), `${colour}b0`]],
@@ -33,7 +41,7 @@ class Marks {
   }
 
   picture(name, colour, size) {
-    const reach = Math.ceil(MARK_REACH * size * pixelRatio() * (name === "pending" || name === "served" || name === "open" ? 0.42 : 1));
+    const reach = Math.ceil(MARK_REACH * size * pixelRatio() * (SMALL_MARKS.has(name) ? 0.42 : 1));
     const key = `${name}${colour}${Math.round(20 * size * pixelRatio())}`;
     if (!this.pictures.has(key)) {
       const canvas = Object.assign(document.createElement("canvas"), { width: 2 * reach, height: 2 * reach });

@@ -1,8 +1,8 @@
 // The map: roads, then customers and depots, then whatever moves.
 
-const TRAIL_MINUTES = 2.5;
 const MOST_TRAILS = 600;
 const MOST_NAMED_DEPOTS = 12;
+const CROWDED_PIXELS = 19; // between customers
 const GOLDEN_ANGLE = 2.39996;
 const FADED = 0.3; // whatever is not the chosen truck's
 
@@ -17,6 +17,8 @@ class Scene {
     const all = range(0, run.sites.name.length);
     this.depots = all.filter((site) => run.sites.depot[site]);
     this.customers = all.filter((site) => !run.sites.depot[site]);
+    this.core = this.findCore();
+    this.siteChanges = 0;
     // Customers that share a node are set round it like a sunflower's seeds, outside any depot there.
     const taken = new Map(this.depots.map((site) => [run.sites.node[site], 4]));
     this.seed = new Int32Array(all.length);
@@ -26,18 +28,39 @@ class Scene {
     }
   }
 
+  // A box on the sheet round nearly all the customers, or the whole sheet if they are few.
+  findCore() {
+    const { nodes, size } = this.run.map;
+    if (this.customers.length < 100) return [0, 0, ...size];
+    const [[left, right], [top, bottom]] = [nodes.x, nodes.y].map((axis) => {
+      const values = Float64Array.from(this.customers, (site) => axis[this.run.sites.node[site]]).sort();
+      const outliers = Math.ceil(0.02 * values.length);
+      return [values[outliers] - 0.02, values.at(-outliers) + 0.02];
+    });
+    return [left, top, right, bottom];
+  }
+
   // Returns whether every layer is up to date.
   draw(now) {
     const { state, camera } = this;
-    const shrink = (count, few) => clamp((camera.scale / camera.unit / 750) * Math.sqrt(few / (count + 1)), 0.03, 2) ** 0.5;
-    const inSteps = (size) => Math.round(camera.unit * size * 10) / 10;
-    this.siteSize = inSteps(clamp(shrink(this.customers.length, 300), 0.4, 1.3));
-    this.truckSize = inSteps(clamp(shrink(state.day.allTrucks.length, 150), 0.6, 1.2));
-    this.stroke = clamp(this.run.map.stroke * (camera.scale / camera.zoom) * camera.zoom ** 0.6, 0.55, 4.5 * camera.unit);
+    // Marks shrink as they crowd together, and crowded customers turn grey, so that trucks and roads stand out.
+    const [left, top, right, bottom] = this.core;
+    const share = state.carriers.size / this.run.carriers.length || 1;
+    const spacing = (count) =>
+      (camera.scale / camera.unit) * Math.sqrt(((right - left) * (bottom - top)) / (share * count + 1));
+    const inSteps = (size) => Math.round(camera.unit * size * 20) / 20;
+    this.crowded = spacing(this.customers.length) < CROWDED_PIXELS;
+    this.siteSize = inSteps(clamp(0.16 * Math.sqrt(spacing(this.customers.length)), 0.3, 1.3));
+    this.truckSize = inSteps(clamp(0.135 * Math.sqrt(spacing(state.day.allTrucks.length)), 0.5, 1.2));
+    this.stroke = clamp(
+      this.run.map.stroke * (camera.scale / camera.zoom) * camera.zoom ** 0.6,
+      0.55,
+      4.5 * camera.unit,
+    );
 
-    const shown = `${state.dayIndex} ${[...state.carriers]} ${state.truck}`;
+    const shown = `${state.dayIndex} ${[...state.carriers]} ${state.truck} ${state.showCustomers}`;
     const customerMarks = this.customers.map((site) => state.day.customerAt(site, state.time));
-    if (customerMarks.some((mark, at) => mark !== this.customerMarks?.[at])) this.siteChanges = (this.siteChanges ?? 0) + 1;
+    if (customerMarks.some((mark, at) => mark !== this.customerMarks?.[at])) this.siteChanges++;
     this.customerMarks = customerMarks;
     const roads = this.roadLayer.update(`${state.dayIndex} ${state.day.periodAt(state.time)}`, now);
     const sites = this.siteLayer.update(`${shown} ${this.siteChanges}`, now);
@@ -96,7 +119,8 @@ class Scene {
     };
     strokeLinks(connectors, `${theme.road}70`, 0.8);
     batches.forEach((links, at) => {
-      if (links.length) strokeLinks(links, theme.heat[Math.floor(at / ranks)], this.roadWidth(links[0]) * (at < ranks ? 1 : 1.15));
+      if (links.length)
+        strokeLinks(links, theme.heat[Math.floor(at / ranks)], this.roadWidth(links[0]) * (at < ranks ? 1 : 1.15));
     });
     return batches.reduce((sum, links) => sum + links.length, connectors.length);
   }
@@ -106,22 +130,33 @@ class Scene {
     const node = this.run.sites.node[site];
     const away = 4.6 * this.siteSize * Math.sqrt(this.seed[site] && this.seed[site] + 1);
     const angle = this.seed[site] * GOLDEN_ANGLE;
-    return { x: this.camera.screenX(x[node]) + away * Math.cos(angle), y: this.camera.screenY(y[node]) + away * Math.sin(angle) };
+    return {
+      x: this.camera.screenX(x[node]) + away * Math.cos(angle),
+      y: this.camera.screenY(y[node]) + away * Math.sin(angle),
+    };
   }
 
   showsSite(site) {
-    return this.state.shows(this.run.sites.carrier[site]);
+    const { carrier, depot } = this.run.sites;
+    return this.state.shows(carrier[site]) && (depot[site] || this.state.showCustomers);
   }
 
   paintSites(context) {
     const { run, camera } = this;
     const colourOf = (site) => run.carriers[run.sites.carrier[site]].colour;
     let drawn = 0;
-    context.globalAlpha = this.state.truck === null ? 1 : FADED;
+    context.globalAlpha = this.state.truck !== null ? FADED : this.crowded ? 0.75 : 1;
     this.customers.forEach((site, at) => {
       const { x, y } = this.sitePoint(site);
       if (!this.showsSite(site) || !camera.sees(x, y)) return;
-      this.marks.draw(context, this.customerMarks[at], colourOf(site), this.siteSize, x, y);
+      this.marks.draw(
+        context,
+        this.customerMarks[at],
+        this.crowded ? this.theme.muted : colourOf(site),
+        this.siteSize,
+        x,
+        y,
+      );
       drawn++;
     });
     context.globalAlpha = 1;
@@ -132,23 +167,37 @@ class Scene {
       if (this.showsSite(site) && camera.sees(x, y)) places.set(node, [...(places.get(node) ?? []), site]);
     }
     const few = places.size <= MOST_NAMED_DEPOTS;
+    const size = few ? Math.max(this.truckSize, 0.8 * camera.unit) : 0.9 * this.truckSize;
     for (const sites of places.values()) {
       const { x, y } = this.sitePoint(sites[0]);
-      const size = few ? Math.max(this.truckSize, 0.8 * camera.unit) : 0.9 * this.truckSize;
       this.marks.draw(context, "depot", sites.length > 1 ? this.theme.paper : colourOf(sites[0]), size, x, y);
-      if (few) this.label(context, sites.length > 1 ? `${sites.length} depots` : run.sites.name[sites[0]], x, y - 14 * size);
     }
+    this.namedDepots = few ? [...places.values()] : [];
     return drawn;
   }
 
-  label(context, text, x, y) {
-    const font = `700 ${12 * this.camera.unit}px ${this.font}`;
-    const line = text.length > 24 ? `${text.slice(0, 23)}…` : text;
-    Object.assign(context, { font, textAlign: "center", textBaseline: "alphabetic", lineWidth: 4 });
-    const half = context.measureText(line).width / 2 + 4;
-    const inside = clamp(x, half, this.camera.width - half);
-    Object.assign(context, { strokeStyle: this.theme.land, fillStyle: this.theme.ink }).strokeText(line, inside, y);
-    context.fillText(line, inside, y);
+  // A name that would cover an earlier one is left out.
+  paintDepotNames(context) {
+    const { unit, width } = this.camera;
+    Object.assign(context, {
+      font: `700 ${12 * unit}px ${this.font}`,
+      textAlign: "center",
+      textBaseline: "alphabetic",
+    });
+    Object.assign(context, { strokeStyle: this.theme.land, fillStyle: this.theme.ink, lineWidth: 3.5 * unit });
+    const written = [];
+    for (const sites of this.namedDepots) {
+      const name = sites.length > 1 ? `${sites.length} depots` : this.run.sites.name[sites[0]];
+      const line = name.length > 24 ? `${name.slice(0, 23)}…` : name;
+      const half = context.measureText(line).width / 2 + 4;
+      const point = this.sitePoint(sites[0]);
+      const [x, y] = [clamp(point.x, half, width - half), point.y - 13 * unit];
+      if (written.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 20 * unit))
+        continue;
+      written.push({ x, y, half });
+      context.strokeText(line, x, y);
+      context.fillText(line, x, y);
+    }
   }
 
   // A vehicle's place on the sheet, its heading, and how many pixels to the right it keeps.
@@ -196,7 +245,7 @@ class Scene {
       Object.assign(context, { lineWidth: 3.4 * this.truckSize, globalAlpha: 0.45 * strength, lineCap: "butt" });
       for (const { truck, colour } of this.trucks) {
         Object.assign(context, { strokeStyle: colour }).beginPath();
-        this.traceTruck(context, truck, time - TRAIL_MINUTES, time);
+        this.traceTruck(context, truck, time - run.trailMinutes / camera.zoom ** 0.7, time);
         context.stroke();
       }
     }
@@ -204,12 +253,17 @@ class Scene {
     for (const drawn of this.trucks) if (drawn.truck !== state.truck) this.paintTruck(context, drawn, this.truckSize);
     context.globalAlpha = 1;
     if (state.hovered?.link !== undefined) this.paintHoveredRoad(context, state.hovered.link);
-    if (state.truck !== null) this.paintTour(context, this.trucks.find(({ truck }) => truck === state.truck));
+    if (state.truck !== null)
+      this.paintTour(
+        context,
+        this.trucks.find(({ truck }) => truck === state.truck),
+      );
+    this.paintDepotNames(context);
   }
 
   paintCars(context) {
     const tracks = this.state.day.carTracks;
-    const size = clamp(1.4 * this.stroke, 1.6, 4.5 * this.camera.unit);
+    const size = clamp(1.6 * this.stroke, 2, 4.5 * this.camera.unit);
     context.fillStyle = `${this.theme.ink}66`;
     for (let car = 0; car < tracks.count; car++) {
       if (!tracks.underWay(car, this.state.time)) continue;
@@ -237,7 +291,11 @@ class Scene {
     const { truck, colour } = drawn;
     const { unit } = this.camera;
     const { paper, ink, bad } = this.theme;
-    for (const [strokeStyle, width, until] of [[paper, 7, Infinity], [`${colour}66`, 4, Infinity], [colour, 4, time]]) {
+    for (const [strokeStyle, width, until] of [
+      [paper, 7, Infinity],
+      [`${colour}66`, 4, Infinity],
+      [colour, 4, time],
+    ]) {
       Object.assign(context, { strokeStyle, lineWidth: width * unit }).beginPath();
       this.traceTruck(context, truck, -Infinity, until);
       context.stroke();
@@ -281,12 +339,21 @@ class Scene {
     return link === null ? null : { link };
   }
 
-  // The zoom at which a truck's tour about fills the map.
-  tourZoom(truck) {
+  // The view that shows a truck's whole tour.
+  tourView(truck) {
     const { first, link } = this.state.day.truckTracks;
-    const boxes = [...link.subarray(first[truck], first[truck + 1])].map((at) => this.streets.boxes.subarray(4 * at));
-    const extent = (axis) => Math.max(...boxes.map((box) => box[axis + 2])) - Math.min(...boxes.map((box) => box[axis]));
-    const { width, height, scale, zoom } = this.camera;
-    return boxes.length ? clamp((0.75 * Math.min(width / extent(0), height / extent(1)) * zoom) / scale, 1.3, 10) : zoom;
+    const { x, y } = this.truckOnSheet(truck);
+    const box = [x, y, x, y];
+    for (const driven of link.subarray(first[truck], first[truck + 1])) {
+      box.forEach(
+        (edge, side) => (box[side] = (side < 2 ? Math.min : Math.max)(edge, this.streets.boxes[4 * driven + side])),
+      );
+    }
+    const [left, top, right, bottom] = box;
+    return {
+      x: (left + right) / 2,
+      y: (top + bottom) / 2,
+      zoom: Math.min(0.8 * this.camera.zoomToFit(right - left, bottom - top), 6),
+    };
   }
 }

@@ -53,6 +53,8 @@ class Side {
       bar.style.width = `${(100 * made) / (planned || 1)}%`;
       setText(count, `${figure(made)} / ${figure(planned)}`);
     });
-    document.querySelectorAll("#days button").forEach((button, at) => button.setAttribute("aria-pressed", at === state.dayIndex));
+    document
+      .querySelectorAll("#days button")
+      .forEach((button, at) => button.setAttribute("aria-pressed", at === state.dayIndex));
   }
 }

@@ -52,7 +52,10 @@ class Streets {
     const end = this.along(link, to);
     context.moveTo(camera.screenX(start.x) - lane * start.dy, camera.screenY(start.y) + lane * start.dx);
     for (let at = start.next; at < end.next; at++) {
-      context.lineTo(camera.screenX(this.x[at]) + lane * this.rightX[at], camera.screenY(this.y[at]) + lane * this.rightY[at]);
+      context.lineTo(
+        camera.screenX(this.x[at]) + lane * this.rightX[at],
+        camera.screenY(this.y[at]) + lane * this.rightY[at],
+      );
     }
     context.lineTo(camera.screenX(end.x) - lane * end.dy, camera.screenY(end.y) + lane * end.dx);
   }

@@ -5,7 +5,11 @@ const TICK_MINUTES = [1, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440];
 function paintStrip(canvas, run, state) {
   const { clientWidth: width, clientHeight: height } = canvas;
   const context = freshContext(canvas, width, height);
-  const { theme, edges, span: [start, end] } = run;
+  const {
+    theme,
+    edges,
+    span: [start, end],
+  } = run;
   const floor = height - 1.25 * rem();
   const xOf = (time) => (width * (time - start)) / (end - start);
 
@@ -27,7 +31,9 @@ function paintStrip(canvas, run, state) {
   const most = Math.max(...counts.flat());
   if (most > 0) {
     Object.assign(context, { strokeStyle: theme.ink, lineWidth: rem() / 10 }).beginPath();
-    times.forEach((time, at) => context.lineTo(xOf(time), floor - 1 - ((floor - 4) * counts[state.dayIndex][at]) / most));
+    times.forEach((time, at) =>
+      context.lineTo(xOf(time), floor - 1 - ((floor - 4) * counts[state.dayIndex][at]) / most),
+    );
     context.stroke();
   }
 

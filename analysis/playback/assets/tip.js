@@ -88,10 +88,14 @@ function showTip(run, state, camera) {
   if (truck !== undefined) figures = truckFigures;
   else if (site !== undefined) figures = run.sites.depot[site] ? depotFigures : customerFigures;
   const [title, ...rows] = figures(run, state, truck ?? site ?? link);
-  if (rows.length > MOST_TIP_ROWS + 1) rows.splice(MOST_TIP_ROWS, Infinity, ["", `and ${rows.length - MOST_TIP_ROWS} more`]);
+  if (rows.length > MOST_TIP_ROWS + 1)
+    rows.splice(MOST_TIP_ROWS, Infinity, ["", `and ${rows.length - MOST_TIP_ROWS} more`]);
   const cells = rows.flatMap(([label, value]) => [element("dt", "", label), element("dd", "", value)]);
   tip.replaceChildren(element("b", "", title), element("dl", "", ...cells));
   const beside = (at, size, room) => Math.max(4, at + 16 + size < room ? at + 16 : at - 16 - size);
-  const [x, y] = [beside(pointer[0], tip.offsetWidth, camera.width), beside(pointer[1], tip.offsetHeight, camera.height)];
+  const [x, y] = [
+    beside(pointer[0], tip.offsetWidth, camera.width),
+    beside(pointer[1], tip.offsetHeight, camera.height),
+  ];
   tip.style.transform = `translate(${Math.round(x)}px, ${Math.round(y)}px)`;
 }

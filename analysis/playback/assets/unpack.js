@@ -17,7 +17,8 @@ async function unpack(text) {
 function unpackNumbers(bytes, { length, step, smooth }) {
   const numbers = step === 1 ? new Int32Array(length) : new Float64Array(length);
   for (let at = 0, whole = 0; at < length; at++) {
-    const folded = bytes[at] | (bytes[at + length] << 8) | (bytes[at + 2 * length] << 16) | (bytes[at + 3 * length] << 24);
+    const folded =
+      bytes[at] | (bytes[at + length] << 8) | (bytes[at + 2 * length] << 16) | (bytes[at + 3 * length] << 24);
     whole = (smooth ? whole : 0) + ((folded >>> 1) ^ -(folded & 1));
     numbers[at] = step !== 1 && whole === PACKED_INFINITY ? Infinity : whole * step;
   }
