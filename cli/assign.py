@@ -14,7 +14,7 @@ FileOption = Path | None
 
 def assign(
     network: Annotated[Path, typer.Argument(help="The network's file.")],
-    trips: Annotated[Path, typer.Argument(help="The trips' file, in cars an hour.")],
+    trips: Annotated[Path, typer.Argument(help="The trips' file, in cars an hour; FILE.omx#NAME for OMX.")],
     gap: Annotated[float, typer.Option(help="The relative gap to reach.")] = 1e-6,
     method: Annotated[str, typer.Option(help="pairwise, bfw, fw or logit.")] = "pairwise",
     out: Annotated[FileOption, typer.Option(help="Write each link's flow and minutes to this CSV file.")] = None,
@@ -32,19 +32,28 @@ def assign(
     nodes: Annotated[FileOption, typer.Option(help="The nodes' file, if it says which nodes are zones.")] = None,
     length_unit: Annotated[str | None, typer.Option(help="km, mi, m or ft; by default the file's own.")] = None,
     time_unit: Annotated[str, typer.Option(help="Of the free-flow times: min, s or h.")] = "min",
+    speed_unit: Annotated[str | None, typer.Option(help="Of GMNS speeds: km/h or mph.")] = None,
     drop_unreachable: Annotated[bool, typer.Option("--drop-unreachable", help="Leave out trips with no path.")] = False,
     threads: Threads = None,
 ) -> None:
     """Bring one matrix of cars to equilibrium."""
-    from .. import scenarios, sim
+    from .. import sim
+    from ..scenarios.findings import gather
     from ..scenarios.formats.omx import write_omx
+    from ..scenarios.networks import build_network
+    from ..scenarios.settings_file import make_settings
     from ..scenarios.tables import write_table
     from ..scenarios.tables.files import check_file, replacing_file
+    from ..scenarios.trips import build_trips
 
     for path in filter(None, (out, zone_minutes, history)):
         check_file(path, inputs=[network, trips, nodes])
-    roads = scenarios.read_network(network, nodes, length_unit=length_unit, time_unit=time_unit)
-    demand = scenarios.read_trips(trips, roads, drop_unreachable=drop_unreachable)
+    units = {"length_unit": length_unit, "time_unit": time_unit, "speed_unit": speed_unit}
+    with gather() as findings:
+        roads = build_network(network, nodes, make_settings({}, {"network": units}).network, Path(), findings)
+        (demand,) = build_trips([trips], roads, None, drop_unreachable, findings)
+    for note in findings.notes:
+        say(f"note: {note}")
     options: dict[str, Any] = {"method": method, "gap": gap, "max_iterations": max_iterations, "threads": threads}
     options |= {"toll_weight": toll_weight, "distance_weight": distance_weight, "dispersion": dispersion}
     # Loading the compiled code takes longer than many a solve, and is no part of it.

@@ -115,6 +115,8 @@ def _read_hours(sites: Table, opens: str, closes: str, day: DaySettings) -> None
         given, times = sites.given(column), sites[column]
         times[given] = [within_day(time, day.start, day.last_minute) for time in times[given]]
         times[~given & np.isnan(times)] = default
+    if day.start > 0:
+        sites[closes][sites[closes] == 0] = DAY
     for row in np.flatnonzero(sites[closes] < sites[opens]).tolist():
         start, end = sites[opens][row], sites[closes][row]
         wrapped = end_after(start, end)

@@ -12,7 +12,7 @@ MOST_TRIP_CELLS = 1_000_000_000  # pairs of zones with trips, times periods
 MOST_SITES_PER_CARRIER = 10_000
 MOST_MATRIX_BYTES = 32 * 10**9  # all carriers' minutes and kilometres
 MOST_SAMPLED_CARS = 5_000_000
-MOST_FILE_BYTES = 2 * 10**9  # of a file that is read whole, once decompressed
+MOST_FILE_BYTES = 2 * 10**9  # on disk; and once unpacked, for a file that is read whole
 MOST_ROAD_POINTS = 20_000_000  # in an OpenStreetMap extract
 
 
@@ -20,7 +20,7 @@ def check_file_size(name: str, size: int) -> None:
     """Refuse a file that holds, or unpacks to, this many bytes."""
     if size > MOST_FILE_BYTES:
         raise InputError(
-            f"{name}: it holds more than the limit of {MOST_FILE_BYTES / 1e9:g} GB, uncompressed. "
+            f"{name}: it holds, or unpacks to, more than the limit of {MOST_FILE_BYTES / 1e9:g} GB. "
             "Keep only the area and the columns that you need."
         )
 

@@ -41,6 +41,7 @@ def read_network(links: NetworkSource, nodes: Source | None = None, **settings: 
     return network
 
 
+@np.errstate(over="ignore", invalid="ignore")  # an absurd number overflows, and the network's own check names its link
 def build_network(
     links: NetworkSource, nodes: Source | None, settings: NetworkSettings, folder: Path, findings: Findings
 ) -> Network:

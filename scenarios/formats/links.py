@@ -17,7 +17,7 @@ from ..connectivity import largest_part
 from ..geography import with_crs, with_shapes_forward
 from ..settings import NetworkSettings
 from ..tables import Column, Table
-from ..units import KM, MINUTES, lengths_in_km, plausible_unit, unit_size
+from ..units import KM, MINUTES, POSSIBLE_LINK_KM, lengths_in_km, plausible_unit, unit_size
 
 LINK_COLUMNS = (
     Column("link", "text", "", "id link_id"),
@@ -140,6 +140,12 @@ def _minutes_and_km(links: Table, settings: NetworkSettings) -> tuple[Floats, Fl
         else:
             plain = lengths * unit_size(plausible_unit(lengths, None, unit, "km", links.name, links.findings), KM)
         km = np.where(links.given("length_km"), km, plain)
+    by_speed = km[~timed & links.given("length_km")]
+    if len(by_speed) and np.median(by_speed) > POSSIBLE_LINK_KM[1]:
+        links.findings.warnings.append(
+            f"{links.name}: the typical link is {np.median(by_speed):,.4g} km long. If length_km holds another unit, "
+            "call the column length, and set network.length_unit."
+        )
     measured = links.given("length_km") | links.given("length")
     if not measured.any():
         links.findings.notes.append(f"{links.name}: links have no lengths, so every distance is 0.")

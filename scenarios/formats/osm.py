@@ -20,6 +20,7 @@ def read_osm(path: Path, reader: TagReader, findings: Findings) -> Network:
     """The drivable roads of an extract. Nodes keep their ids, and a link's id starts with that of its first way."""
     osmium = import_extra("osmium", f"{path.name}: reading OpenStreetMap")
     check_readable(path)
+    limits.check_file_size(path.name, path.stat().st_size)
     form = "pbf" if extension(path) == ".pbf" else "osm" + path.suffix.lower().removeprefix(".osm")
     try:
         # An absolute path, since osmium takes a name that looks like an address to be one.

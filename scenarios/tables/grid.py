@@ -42,8 +42,11 @@ class Grid:
     from_python: bool = False
 
 
-def read_grid(path: Path, findings: Findings, header_score: Callable[[Sequence[str]], int] = len) -> Grid:
-    """The cells of a file. Its separator, or its sheet, is the one with the row that scores best as a header."""
+def read_grid(path: Path, findings: Findings, header_score: Callable[[Sequence[str]], int], name: str) -> Grid:
+    """The cells of a file. Its separator, or its sheet, is the one with the row that scores best as a header.
+
+    A sheet that has the table's `name`, such as Customers, goes first.
+    """
 
     def best(rows: Sequence[Sequence[str]]) -> int:
         return max(map(header_score, rows[:HEADER_WITHIN_ROWS]), default=0)
@@ -52,9 +55,13 @@ def read_grid(path: Path, findings: Findings, header_score: Callable[[Sequence[s
         raise InputError(f"{path.name}: {path.suffix} files cannot be read. Save the table as .xlsx or CSV.")
     if extension(path) in (".xlsx", ".xlsm"):
         sheets = _sheets(path, findings)
+        if named := [sheet for title, sheet in sheets.items() if title.strip().lower() == name]:
+            return named[0]
         chosen = max(sheets, key=lambda title: best(sheets[title].rows))
         if sum(bool(sheet.rows) for sheet in sheets.values()) > 1:
-            findings.warnings.append(f'{path.name}: only the sheet "{chosen}" was read.')
+            findings.warnings.append(
+                f'{path.name}: only the sheet "{chosen}" was read. To choose one, call it "{name}".'
+            )
         return sheets[chosen]
     text = read_text(path, findings)
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))

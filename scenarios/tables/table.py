@@ -86,7 +86,9 @@ def read_table(source: Source, columns: Sequence[Column], findings: Findings, na
 
 def source_grid(source: Source, score: Callable[[Sequence[str]], int], findings: Findings, name: str) -> Grid:
     """The cells of a file or a DataFrame, for a reader that looks at them before it chooses its columns."""
-    return frame_grid(source, name) if isinstance(source, pd.DataFrame) else read_grid(Path(source), findings, score)
+    return (
+        frame_grid(source, name) if isinstance(source, pd.DataFrame) else read_grid(Path(source), findings, score, name)
+    )
 
 
 def parse_table(grid: Grid, columns: Sequence[Column], findings: Findings) -> Table:
