@@ -16,7 +16,7 @@ from .figures.maps import MOST_TOUR_MAPS
 from .figures.street_map import COMPUTED_LAYOUT, street_map
 from .pages import Chart, Link, Page, Section, Stat, Stats, Table
 from .timeline import mean_slowdown, visits
-from .verdict import count, findings, verdict
+from .verdict import count, findings, made_up, verdict
 
 
 def save_report(run: Run, path: str | os.PathLike[str], *, playback: str | None = None) -> None:
@@ -33,7 +33,9 @@ def _verdict(run: Run, playback: str | None) -> Section:
     rows = [(test.who.capitalize(), test.test, test.figure, test.tolerance) for test in tests]
     table = pd.DataFrame(rows, columns=["Who", "Test of equilibrium", "Measured", "Tolerance"])
     watch = [Link("▸ Watch the day", playback)] if playback else []
-    return Section("", [Table(table, tones=["good" if test.passed else "bad" for test in tests]), *watch])
+    return Section(
+        "", [*made_up(run), Table(table, tones=["good" if test.passed else "bad" for test in tests]), *watch]
+    )
 
 
 def _headlines(run: Run) -> Section:

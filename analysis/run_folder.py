@@ -14,6 +14,7 @@ from ..scenarios.formats.links import network_tables
 from ..scenarios.settings import FORMAT_VERSION
 from ..scenarios.tables import write_table
 from ..scenarios.tables.writing import unescape
+from ..scenarios.water import read_water, water_table
 from ..sim.network import Network
 from .output import locate, replacing
 from .playback import save_playback
@@ -25,7 +26,7 @@ RUN_FILES = [
     "summary.json",
     "report.html",
     "playback.html",
-    *(f"{name}.csv" for name in [*RUN_TABLES, "network", "nodes"]),
+    *(f"{name}.csv" for name in [*RUN_TABLES, "network", "nodes", "water"]),
     *(f"first_day/{name}.csv" for name in DAY_TABLES),
 ]
 
@@ -42,6 +43,7 @@ def save_run(run: Run, folder: str | os.PathLike[str], *, pages: bool = True) ->
         (draft / "first_day").mkdir()
         tables = {name: getattr(run, name) for name in RUN_TABLES}
         tables |= zip(("network", "nodes"), network_tables(run.network), strict=True)
+        tables |= {"water": water_table(run.network.water)} if run.network.water else {}
         tables |= {f"first_day/{name}": getattr(run.first_day, name) for name in DAY_TABLES}
         for name, table in tables.items():
             write_table(table, draft / f"{name}.csv")
@@ -57,6 +59,8 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     root = Path(folder)
     summary = _read_summary(root)
     network = read_network(locate(root, "network.csv"), locate(root, "nodes.csv"))
+    if locate(root, "water.csv").is_file():
+        network = read_water(network, locate(root, "water.csv"))
     tables = {name: _read_table(locate(root, f"{name}.csv"), network) for name in RUN_TABLES}
     first_day = Day(**{name: _read_table(locate(root, f"first_day/{name}.csv"), network) for name in DAY_TABLES})
     run = Run(**tables, summary=summary, network=network, first_day=first_day)

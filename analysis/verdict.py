@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..agents import Run
+from ..scenarios.findings import MADE_UP
 
 
 class Finding(NamedTuple):
@@ -56,6 +57,11 @@ def verdict(run: Run) -> str:
             f"Converged on day {summary['days']}, with carriers planning on {belief}, and driving in the real traffic."
         )
     return f"Converged on day {summary['days']}: no car, truck or carrier wants to change."
+
+
+def made_up(run: Run) -> list[str]:
+    """The notes that say which of the run's inputs were generated, and not measured."""
+    return [note for note in run.summary["notes"] if note.startswith(MADE_UP)]
 
 
 def headlines(run: Run) -> list[tuple[str, str]]:

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .example_city import place, road_tables, trip_table
+from .example_city import place, river, road_tables, trip_table
 from .scenario import Scenario, make_scenario
+from .water import water_table
 
 SETTINGS = {"name": "Riverford (made up)", "freight.scale": 30}
 
@@ -60,6 +61,7 @@ def example_tables() -> dict[str, pd.DataFrame]:
     return {
         "links": links,
         "nodes": nodes[["node", "x", "y"]],
+        "water": water_table([river()]),
         "trips": trip_table(nodes),
         "depots": pd.DataFrame(depots),
         "fleet": pd.DataFrame(fleet),

@@ -48,6 +48,13 @@ def place(column: float, row: float) -> Floats:
     return np.array([1.18 * point.real, point.imag])
 
 
+def river() -> Floats:
+    """The river's outline: down one bank and back along the other, from far outside the town."""
+    columns = np.linspace(-2 * BLOCKS, 2 * BLOCKS, 157)
+    south, north = ([place(column, RIVER_ROW + side) for column in columns] for side in (0.2, 0.8))
+    return np.round([*south, *north[::-1]], 3)
+
+
 def road_tables(random: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The links and the nodes. Each node also has its `blocks` from the centre, and whether it is `on_ring`."""
     roads = _streets(random)

@@ -21,11 +21,13 @@ from .settings import Settings
 from .settings_file import make_settings, read_settings
 from .tables import Source
 from .trips import TripSource, build_trips
+from .water import with_water
 
 # The setting that names each input's file.
 FILE_SETTINGS = {
     "network": "network.links",
     "nodes": "network.nodes",
+    "water": "network.water",
     "trips": "traffic.trips",
     "depots": "freight.depots",
     "fleet": "freight.fleet",
@@ -124,6 +126,7 @@ def make_scenario(
     fleet: Source | None = None,
     customers: Source | None = None,
     zones: Source | None = None,
+    water: Source | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> Scenario:
     """A scenario from DataFrames or files that have the columns of a scenario's tables, and settings as in `load`.
@@ -139,6 +142,7 @@ def make_scenario(
         "fleet": fleet,
         "customers": customers,
         "zones": zones,
+        "water": water,
     }
     given = {name: source for name, source in given.items() if source is not None}
     with gather() as findings:
@@ -154,6 +158,8 @@ def build_scenario(settings: Settings, folder: Path, given: Mapping[str, Any], f
     network, matrices, tables = None, (), (sources["depots"], sources["fleet"], sources["customers"])
     with findings.attempt():
         network = build_network(sources["network"], sources["nodes"], settings.network, folder, findings)
+        if sources["water"] is not None:
+            network = with_water(network, sources["water"], findings)
         demand = Demand(sources, network, settings, findings)
         tables, trips = demand.freight(), demand.trips()
         matrices = build_trips(trips, network, settings.day.periods, settings.traffic.drop_unreachable, findings)

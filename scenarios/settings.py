@@ -63,6 +63,7 @@ class NetworkSettings(Section):
     links: str | None = about("The network: OpenStreetMap, GraphML, a GMNS folder, TNTP, or a table of links.")
     nodes: str | None = about("The nodes' coordinates: TNTP, GeoJSON points or a table.")
     shapes: str | None = about("GeoJSON lines that give the links their real shapes.")
+    water: str | None = about("Rivers and lakes to draw on maps: GeoJSON polygons, or a table of outlines.")
     length_unit: Annotated[str, _unit(KM)] | None = about("km, mi, m or ft; by default the file's own, or else km.")
     time_unit: Annotated[str, _unit(MINUTES)] = about('min, s or h, or a multiple such as "3.6 s".', "min")
     speed_unit: Annotated[str, _unit(KMH)] | None = about("Of GMNS speeds: km/h or mph; by default the file's own.")

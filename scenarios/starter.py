@@ -21,6 +21,7 @@ HOURLY_PROFILE = (*[0.05] * 5, 0.2, 0.5, 0.9, 0.8, *[0.6] * 5, 0.7, 0.8, 1.0, 1.
 _SAMPLES = {
     "network.nodes": "nodes.csv",
     "network.shapes": "links.geojson",
+    "network.water": "water.geojson",
     "network.length_unit": "km",
     "network.speed_unit": "km/h",
     "network.crs": "EPSG:25833",

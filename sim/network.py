@@ -24,7 +24,8 @@ class Network:
     `zone_ids` has the name by which trip tables know a node, or "" for a node that is no zone.
     `coordinates` has a row (x, y) for each node: longitude and latitude if `geographic`. `shapes` has each link's
     line in the same coordinates, or None where it is straight. `crs` names their system, such as "EPSG:3735", where
-    that is known and is not plain longitude and latitude.
+    that is known and is not plain longitude and latitude. `water` has outlines for maps to fill; one that runs the
+    other way round inside another is an island.
     """
 
     tail: Indices
@@ -45,6 +46,7 @@ class Network:
     geographic: bool
     crs: str | None
     shapes: Sequence[Floats | None] | None
+    water: Sequence[Floats]
 
     def __init__(
         self,
@@ -67,6 +69,7 @@ class Network:
         geographic: bool = False,
         crs: str | None = None,
         shapes: Sequence[Floats | None] | None = None,
+        water: Sequence[Floats] = (),
     ) -> None:
         links = np.size(tail)
         if links == 0:
@@ -88,6 +91,7 @@ class Network:
             geographic=geographic,
             crs=crs,
             shapes=shapes,
+            water=tuple(water),
         )
         self._check()
 

@@ -6,13 +6,30 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from ...sim.arrays import Floats, Ints
 from ...sim.network import Network
 from .street_map import StreetMap, street_map
-from .theme import FULL, HALF, HEAT, INK, LAND, MUTED, PAPER, ROAD, heat_colours, legend, line_key, new_panels, shorten
+from .theme import (
+    FULL,
+    HALF,
+    HEAT,
+    INK,
+    LAND,
+    MUTED,
+    PAPER,
+    ROAD,
+    WATER,
+    heat_colours,
+    legend,
+    line_key,
+    new_panels,
+    shorten,
+)
 
 RANK_WIDTHS = (1.0, 1.5, 2.1)  # of a side street, an avenue and a main road
 MOST_NAMED_DEPOTS = 8
@@ -53,6 +70,9 @@ def draw_roads(
         links = links[order]
         colours, widths = heat_colours(values[links], steps), widths[order] * np.where(values[links] < steps[0], 1, 1.3)
     units_per_point = _frame(axes, streets, include)
+    if streets.water:
+        shores = Path.make_compound_path(*(Path([*outline, outline[0]], closed=True) for outline in streets.water))
+        axes.add_artist(PathPatch(shores, facecolor=WATER, linewidth=0, zorder=0.5, in_layout=False))
     widths = widths * streets.stroke() * np.ptp(streets.bounds(), axis=0).max() / units_per_point
     lines = streets.lines(links, 0.55 * widths * units_per_point)
     axes.add_collection(LineCollection(lines, colors=colours, linewidths=widths, capstyle="round"), autolim=False)

@@ -31,6 +31,7 @@ class StreetMap:
     rank: Ints
     km_per_unit: float | None
     computed: bool
+    water: list[Floats]
 
     def bounds(self, nodes: Ints | None = None) -> Floats:
         """The lower left and upper right corners of a box round the streets and these nodes."""
@@ -106,7 +107,8 @@ def _make(network: Network) -> StreetMap:
     elif not computed:
         distances = _running_distance(points)
         km_per_unit = _scale(network.length_km[street], (distances[first[1:] - 1] - distances[first[:-1]])[street])
-    return StreetMap(nodes * stretch, points * stretch, first, street, rank, km_per_unit, computed)
+    water = [] if computed else [outline * stretch for outline in network.water]
+    return StreetMap(nodes * stretch, points * stretch, first, street, rank, km_per_unit, computed, water)
 
 
 def _running_distance(points: Floats) -> Floats:

@@ -101,7 +101,7 @@ class Frames:
 
     def _draw_panel(self, colours: dict[str, str]) -> None:
         figure, second = self._figure, _PANEL / 2 + 0.012
-        figure.add_artist(Rectangle((0, 0), _PANEL, 1, transform=figure.transFigure, color=PAPER, zorder=-1))
+        figure.add_artist(Rectangle((0, 0), _PANEL, 1, transform=figure.transFigure, color=PAPER))
         name = shorten(self._run.summary["name"], 32)
         self._write(_LEFT, 0.905, name, min(15, 330 / max(len(name), 1)))
         self._clock, self._totals = self._write(_LEFT - 0.002, 0.775, "", 42, live=True), []
@@ -135,7 +135,7 @@ class Frames:
             self._write(corner[0], 0.275, f"{step:g}×", 9, MUTED)
 
     def _draw_strip(self) -> Axes:
-        strip = self._figure.add_axes((_LEFT, 0.085, _PANEL - 2 * _LEFT, 0.125))
+        strip = self._figure.add_axes((_LEFT, 0.085, _PANEL - 2 * _LEFT, 0.125), zorder=2)
         edges, excess = self._run.periods.edges, self._mean_slowdown - 1
         heights = 0.04 + excess / max(excess.max(), 0.1)
         colours = heat_colours(self._mean_slowdown, CONGESTION_STEPS)
@@ -150,6 +150,8 @@ class Frames:
         axes.clear()
         draw_roads(axes, run.network, self._slowdown[period], CONGESTION_STEPS, include=site_nodes(run))
         axes.set_anchor("C")
+        for water in axes.patches:
+            water.set_clip_on(False)
         draw_depots(axes, self._site_places[~self._customer], list(run.sites["site"][~self._customer]))
 
         def dots(**style: Any) -> PathCollection:

@@ -21,7 +21,7 @@ from ..timeline import (
     truck_tracks,
     visits,
 )
-from ..verdict import count, verdict
+from ..verdict import count, made_up, verdict
 from .motion import trail_minutes
 from .packing import Numbers, pack
 
@@ -54,6 +54,7 @@ def playback_html(run: Run, span: tuple[float, float], speed: float | None) -> s
         name=run.summary["name"],
         verdict=verdict(run),
         converged=run.converged,
+        made_up=made_up(run),
         computed=street_map(run.network).computed,
         notes=notes,
         days=[(number, day.trucks["driving_minutes"].sum() / 60) for number, day in days],
@@ -82,6 +83,7 @@ def _map(run: Run) -> dict[str, Any]:
         "km": streets.km_per_unit and streets.km_per_unit * side,
         "stroke": streets.stroke(),
         "nodes": on_sheet(streets.nodes) | {"id": list(map(str, network.node_ids))},
+        "water": [on_sheet(outline) for outline in streets.water],
         "points": on_sheet(streets.points),
         "links": {
             "id": list(map(str, network.link_ids)),

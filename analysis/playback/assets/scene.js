@@ -112,6 +112,11 @@ class Scene {
     }
     context.fillStyle = theme.land;
     context.fillRect(0, 0, camera.width + 1, camera.height + 1);
+    Object.assign(context, { fillStyle: theme.water }).beginPath();
+    for (const { x, y } of this.run.map.water) {
+      x.forEach((_, at) => context[at ? "lineTo" : "moveTo"](camera.screenX(x[at]), camera.screenY(y[at])));
+    }
+    context.fill();
     const strokeLinks = (links, strokeStyle, lineWidth) => {
       Object.assign(context, { strokeStyle, lineWidth, lineCap: lineWidth > 1.5 ? "round" : "butt" }).beginPath();
       for (const link of links) streets.trace(context, camera, link, this.lane(link));
