@@ -1,5 +1,6 @@
 """What becomes of a run: its folder, pages and figures, and studies made of many runs."""
 
+from .calibration import calibrate
 from .figures import (
     plot_activity,
     plot_congestion,
@@ -20,6 +21,7 @@ from .studies import Study, departure_study, depots_study, planning_study, sensi
 
 __all__ = [
     "Study",
+    "calibrate",
     "departure_study",
     "depots_study",
     "open_run",

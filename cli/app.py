@@ -6,6 +6,7 @@ import typer
 
 from . import study
 from .assign import assign
+from .calibrate import calibrate
 from .console import guarded
 from .export import export
 from .results import matrices, playback
@@ -20,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     epilog="Start with: cityhaul run example\n\nExit status: 0 done, 2 bad input, 3 not converged.",
 )
-for command in (run, init, check, playback, matrices, export, assign):
+for command in (run, init, check, playback, matrices, export, calibrate, assign):
     app.command()(guarded(command))
 app.add_typer(study.app, name="study")
 

@@ -1,0 +1,164 @@
+"""`calibrate`: from a scenario and a table of counts to a calibrated scenario, and the evidence for it."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from math import nan
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ...scenarios import Scenario
+from ...scenarios.findings import gather
+from ...scenarios.tables import Source
+from ...sim.arrays import Flags, Floats
+from ...sim.clock import format_clock
+from ...sim.errors import InputError
+from .contradictions import contradictions
+from .counts import GOOD_GEH, Counts, geh, read_counts
+from .files import with_traffic
+from .model import Model, State
+from .result import Calibration
+from .trips import Trust
+
+if TYPE_CHECKING:
+    from ...agents import Run
+
+MOST_MISFITS_NAMED = 10
+TIME_MISFIT = 1.5  # a measured time is named if it and the model's differ by this factor
+
+
+def calibrate(
+    scenario: Scenario,
+    counts: Source,
+    *,
+    hold_out: float = 0.2,
+    spread: float = 0.3,
+    count_error: float = 0.0,
+    trucks: "Run | None" = None,
+    threads: int | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Calibration:
+    """Adjust the trips of each counted period to the counts, and the delay parameters to any measured times.
+
+    Args:
+        counts: a file or DataFrame with `link`, `period_start`, `count` (cars an hour) and optionally `minutes`.
+        hold_out: the share of the counted links that a trial fit leaves out, to be judged on. The final fit uses all.
+        spread: how far the prior may be wrong by origin, by destination and by pair: 0.3 is about 30% each.
+        count_error: how far a count may be from a typical day's flow, beyond chance: 0.1 is about 10%.
+        trucks: a run on the same links and periods, whose trucks share the roads. Without it there are only cars.
+        threads: by default one for each core.
+        progress: called with what is being done, and how many of how many steps.
+    """
+    trust = Trust(spread, count_error)
+    _check_options(scenario, hold_out, trust)
+    network, preload = scenario.network, _truck_flow(scenario, trucks)
+    with gather() as findings:
+        observed = read_counts(counts, scenario, findings)
+        findings.warnings += _faults_before(scenario, observed)
+    model = Model(scenario, observed, preload, trust, threads)
+    held = _held_out(observed, hold_out, scenario.settings.seed)
+    every, done = np.ones(len(held), np.bool_), itertools.count(1)
+    steps = len(model.periods) * (model.rounds(every) + held.any() * model.rounds(~held))
+
+    def fit(stage: str, used: Flags) -> State:
+        report = progress or (lambda *_: None)
+        return model.fit(used, lambda: report(stage, next(done), int(steps)))
+
+    trial = fit("fitting without the counts held out", ~held) if held.any() else None
+    final = fit("fitting to all counts", every)
+    table = {"link": network.link_ids[observed.link], "period_start": scenario.periods.starts[observed.period]}
+    table |= {"row": observed.row, "held_out": held, "truck_pce": preload[observed.period, observed.link]}
+    for name, figure, values in (("count", "flow", observed.cars), ("minutes", "minutes", observed.minutes)):
+        table[name] = values
+        table[f"{figure}_before"], table[f"{figure}_after"] = (model.modelled(s, figure) for s in (model.prior, final))
+        table[f"{figure}_held_out"] = np.where(held, model.modelled(trial or final, figure), nan)
+    table |= {f"geh_{when}": geh(table[f"flow_{when}"], observed.cars) for when in ("before", "after", "held_out")}
+    with gather() as afterwards:
+        afterwards.warnings += _faults_after(scenario, observed, table["flow_after"], table["minutes_after"])
+    states = filter(None, (model.prior, trial, final))
+    return Calibration(
+        scenario=with_traffic(scenario, final.network, {at: one.trips for at, one in final.assignments.items()}),
+        counts=pd.DataFrame(table),
+        trips=_trip_changes(scenario, final),
+        delays=final.delays,
+        converged=all(one.converged for state in states for one in state.assignments.values()),
+        warnings=(*findings.warnings, *afterwards.warnings),
+        notes=(*findings.notes, *_notes(scenario, model, trucks is not None)),
+        _prior=scenario,
+    )
+
+
+def _check_options(scenario: Scenario, hold_out: float, trust: Trust) -> None:
+    if not 0 <= hold_out <= 0.5:
+        raise InputError(f"The share to hold out is {hold_out}. Give one from 0 to 0.5, such as 0.2.")
+    if not 0 < trust.spread <= 2:
+        raise InputError(f"The spread is {trust.spread}. Give a number above 0 and up to 2, such as 0.3 for 30%.")
+    if not 0 <= trust.count_error <= 1:
+        raise InputError(f"The count error is {trust.count_error}. Give a share from 0 to 1, such as 0.1 for 10%.")
+    if not any(trips.cars.any() for trips in scenario.trips):
+        raise InputError("The scenario has no car trips to adjust. Give a first estimate as traffic.trips.")
+
+
+def _truck_flow(scenario: Scenario, run: "Run | None") -> Floats:
+    shape = (len(scenario.periods), scenario.network.link_count)
+    if run is None:
+        return np.zeros(shape)
+    same_links = np.array_equal(run.network.link_ids, scenario.network.link_ids)
+    if not (same_links and np.array_equal(run.periods.edges, scenario.periods.edges)):
+        raise InputError("The run that gives the trucks has other links or periods. Use a run of this scenario.")
+    return run.links["truck_pce"].to_numpy(np.float64).reshape(shape)
+
+
+def _held_out(counts: Counts, share: float, seed: int) -> Flags:
+    """Whole links are held out, since a link's count in another period would give the answer away."""
+    links = np.unique(counts.link)
+    return np.isin(counts.link, np.random.default_rng(seed).permutation(links)[: int(share * len(links))])
+
+
+def _faults_before(scenario: Scenario, counts: Counts) -> Iterator[str]:
+    for period, (trips, start) in enumerate(zip(scenario.trips, scenario.periods.starts, strict=True)):
+        entries = np.flatnonzero((counts.period == period) & ~np.isnan(counts.cars))
+        if len(entries) and not trips.cars.any():
+            yield (
+                f"{counts.file}: the scenario has no trips at {format_clock(start)}, so its {len(entries):,} counts "
+                "cannot be met. Give that period a first estimate."
+            )
+        elif len(entries):
+            yield from contradictions(counts, entries, scenario.network, trips, start)
+
+
+def _faults_after(scenario: Scenario, counts: Counts, flow: Floats, minutes: Floats) -> Iterator[str]:
+    """The worst of the counts and of the times that the calibrated model does not meet."""
+    factor = np.maximum(minutes, counts.minutes) / np.maximum(np.minimum(minutes, counts.minutes), 0.05)
+    kinds = (
+        ("counts", geh(flow, counts.cars), GOOD_GEH, "counts {:,.0f} cars an hour, and the model has {:,.0f}"),
+        ("times", factor, TIME_MISFIT, "took {:,.2f} minutes, and the model has {:,.2f}"),
+    )
+    pairs = ((counts.cars, flow), (counts.minutes, minutes))
+    for (name, misfit, limit, wording), (observed, modelled) in zip(kinds, pairs, strict=True):
+        missed = np.argsort(-np.nan_to_num(misfit), kind="stable")[: np.count_nonzero(misfit >= limit)]
+        for entry in missed[:MOST_MISFITS_NAMED]:
+            clock = format_clock(float(scenario.periods.starts[counts.period[entry]]))
+            yield (
+                f"{counts.file}, {counts.where(entry, scenario.network)} at {clock}: it "
+                f"{wording.format(observed[entry], modelled[entry])} after calibration. Check the row and the link."
+            )
+        if len(missed) > MOST_MISFITS_NAMED:
+            yield f"{counts.file}: {len(missed) - MOST_MISFITS_NAMED:,} more {name} are not met. See comparison.csv."
+
+
+def _trip_changes(scenario: Scenario, final: State) -> pd.DataFrame:
+    rows, priors = [], scenario.trips
+    for period, assignment in final.assignments.items():
+        before, after = priors[period].cars, assignment.trips.cars
+        moved = abs(after - before).sum() / before.sum() if before.any() else 0.0
+        rows.append((scenario.periods.starts[period], before.sum(), after.sum(), moved))
+    return pd.DataFrame(rows, columns=["period_start", "trips_before", "trips_after", "change_by_pair"])
+
+
+def _notes(scenario: Scenario, model: Model, with_trucks: bool) -> Iterator[str]:
+    if uncounted := len(scenario.periods) - len(model.periods):
+        yield f"The trips of the periods without counts ({uncounted} of {len(scenario.periods)}) are unchanged."
+    if len(scenario.customers) and not with_trucks:
+        yield "The carriers' trucks were left off the roads. If they slow traffic, give a run of theirs as --trucks."

@@ -1,0 +1,80 @@
+"""The calibrated scenario: made from the original, and written as a folder that needs no other file."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...scenarios import Scenario, make_scenario
+from ...scenarios.formats.links import network_tables
+from ...scenarios.freight import CUSTOMER_COLUMNS, DEPOT_COLUMNS, FLEET_COLUMNS
+from ...scenarios.scenario import FILE_SETTINGS
+from ...scenarios.starter import write_scenario
+from ...scenarios.tables import Column, write_table
+from ...sim.clock import format_clock
+from ...sim.network import Network
+from ...sim.traffic import Trips
+
+FREIGHT = {"depots": DEPOT_COLUMNS, "fleet": FLEET_COLUMNS, "customers": CUSTOMER_COLUMNS}
+
+
+def with_traffic(scenario: Scenario, network: Network, trips: Mapping[int, Trips]) -> Scenario:
+    """The scenario on this network, with these cars an hour in some periods. Its scale and profile still apply."""
+    traffic, count = scenario.settings.traffic, len(scenario.periods)
+    matrices = list(scenario._matrices) * (count // len(scenario._matrices))
+    for period, fitted in trips.items():
+        factor = traffic.scale * (traffic.profile[period] if traffic.profile else 1.0)
+        matrices[period] = fitted.scaled(1 / factor) if factor else matrices[period]
+    freight = {name: getattr(scenario, name) for name in FREIGHT}
+    return make_scenario(network, trips=matrices, **freight, settings=_settings_without_sources(scenario))
+
+
+def write_calibrated(folder: Path, scenario: Scenario) -> None:
+    """Write `scenario.toml` and its tables. Periods with the same matrix share a file, named after the first."""
+    tables: dict[str, pd.DataFrame] = dict(zip(("links", "nodes"), network_tables(scenario.network), strict=True))
+    for name, columns in FREIGHT.items():
+        if len(getattr(scenario, name)):
+            tables[name] = _as_typed(getattr(scenario, name), columns)
+    files: dict[bytes, str] = {}
+    for trips, start in zip(scenario._matrices, scenario.periods.starts, strict=True):
+        if trips.cars.tobytes() not in files:
+            name = f"trips-{format_clock(start).replace(':', '')}"
+            name = files[trips.cars.tobytes()] = f"{name}{f'-{len(files)}' * (f'{name}.csv' in files.values())}.csv"
+            write_table(_trip_table(scenario.network, trips), folder / name)
+    by_period = [files[trips.cars.tobytes()] for trips in scenario._matrices]
+    write_scenario(folder, tables, _settings_without_sources(scenario) | {"traffic.trips": by_period})
+
+
+def _settings_without_sources(scenario: Scenario) -> dict[str, Any]:
+    """All but the names of the inputs, and how they were read or made up, which the new tables have taken in."""
+    settings = scenario.settings.model_dump(exclude_unset=True, exclude={"network", "generate"})
+    for section, key in (setting.split(".") for setting in FILE_SETTINGS.values()):
+        settings.get(section, {}).pop(key, None)
+    return settings | {"name": scenario.settings.name}
+
+
+def _trip_table(network: Network, trips: Trips) -> pd.DataFrame:
+    """Keyed by zone if every end is one, since a reader takes ids for zones before it tries nodes."""
+    trips = trips.select(trips.cars > 0)
+    zoned = (network.zone_ids[np.union1d(trips.origin, trips.destination)] != "").all()
+    ids = network.zone_ids if zoned else network.node_ids
+    return pd.DataFrame({"origin": ids[trips.origin], "destination": ids[trips.destination], "cars": trips.cars})
+
+
+def _as_typed(table: pd.DataFrame, columns: Sequence[Column]) -> pd.DataFrame:
+    """A filled-in table as a user would write it: clock times, blanks for no limit, no columns left at the default."""
+    typed = {}
+    for column in columns:
+        values = table[column.name]
+        if values.dtype.kind == "f":
+            values = values.where(np.isfinite(values))
+        if not (values.isna() | (values == column.default)).all():
+            typed[column.name] = values.map(_clock, na_action="ignore") if column.kind == "clock" else values
+    return pd.DataFrame(typed)
+
+
+def _clock(minutes: float) -> str:
+    whole, seconds = divmod(round(minutes * 60, 6), 60)
+    return format_clock(whole) + (f":{seconds:09.6f}".rstrip("0").rstrip(".") if seconds else "")

@@ -1,0 +1,115 @@
+"""One period's trips, moved from the prior no further than the counts require.
+
+A pair's trips are the prior's times four factors: one for the whole matrix, one for its origin, one for its
+destination and one of its own. So trips stay positive, and a count also informs the trips of the same zones that do
+not pass it. The factors' logarithms are taken as normal, and the counts' errors as Student's t, whose long tails keep a
+wrong count from dragging the matrix along. Gauss-Newton steps find the most probable factors, and each step is judged
+on a new equilibrium.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator, cg
+
+from ...sim.arrays import Floats, Ints
+from ...sim.traffic import Assignment, Trips
+from .response import Response
+
+LEVEL_SPREAD = 1.0  # of the whole matrix's factor: the counts decide it
+QUIET_CARS = 25.0  # even an exact count has a variance: the count itself, as for random arrivals, plus this
+DEGREES_OF_FREEDOM = 10.0
+MOST_STEPS = 30
+MOST_HALVINGS = 5
+LONGEST_STEP = 2.0  # in any pair's logarithm
+LEAST_GAIN = 2e-3  # the share of the misfit that a step must remove for another to be tried
+
+_operator: Any = LinearOperator  # whose constructor hands other arguments to a subclass
+
+
+class Trust(NamedTuple):
+    """The standard deviations of the prior's factors and of the counts, both as shares."""
+
+    spread: float
+    count_error: float
+
+
+class Estimate(NamedTuple):
+    """The logarithms of the factors, in standard deviations, and the equilibrium of the trips that they give."""
+
+    deviations: Floats
+    assignment: Assignment
+
+
+@dataclass(frozen=True, eq=False)
+class TripFit:
+    """The `cars` counted on `links`, the `prior`, and how to bring trips to equilibrium from an earlier result."""
+
+    prior: Trips
+    links: Ints
+    cars: Floats
+    trust: Trust
+    equilibrium: Callable[[Trips, Assignment], Assignment]
+    response: Callable[[Assignment], Response]
+
+    def solve(self, start: Assignment, deviations: Floats | None = None) -> Estimate:
+        """The most probable trips, sought from these deviations or else from the prior."""
+        design = self._design()
+
+        def estimate(deviations: Floats, start: Assignment) -> Estimate:
+            return Estimate(deviations, self.equilibrium(self.prior.scaled(np.exp(design @ deviations)), start))
+
+        best = estimate(np.zeros(design.indices.max(initial=3) + 1) if deviations is None else deviations, start)
+        if not len(self.links) or not self.prior.cars.any():
+            return best
+        misfit = self._misfit(best)
+        for _ in range(MOST_STEPS):
+            step = self._target(best, design) - best.deviations
+            step *= LONGEST_STEP / max(abs(design @ step).max(), LONGEST_STEP)
+            trials = (estimate(best.deviations + step / 2**n, best.assignment) for n in range(MOST_HALVINGS + 1))
+            best = next((trial for trial in trials if self._misfit(trial) < misfit), best)
+            misfit, before = self._misfit(best), misfit
+            if before - misfit <= LEAST_GAIN * before:
+                break
+        return best
+
+    @property
+    def _variances(self) -> Floats:
+        return QUIET_CARS + self.cars + (self.trust.count_error * self.cars) ** 2
+
+    def _design(self) -> csr_array:
+        """Turns the deviations into each pair's logarithm: [pair, whole matrix + origins + destinations + pairs]."""
+        count = len(self.prior)
+        ends = (np.unique(end, return_inverse=True)[1] for end in (self.prior.origin, self.prior.destination))
+        groups = [np.zeros(count, np.int64), *ends, np.arange(count)]
+        offsets = np.cumsum([0, *(group.max(initial=0) + 1 for group in groups)])
+        columns = (np.column_stack(groups) + offsets[:-1]).ravel()
+        spreads = np.tile([LEVEL_SPREAD, *[self.trust.spread] * 3], count)
+        return csr_array((spreads, columns, 4 * np.arange(count + 1)), (count, offsets[-1]))
+
+    def _misfit(self, estimate: Estimate) -> float:
+        """The negative logarithm of the posterior density, but for a constant."""
+        squares = (self.cars - estimate.assignment.flow[self.links]) ** 2 / self._variances
+        counts = (DEGREES_OF_FREEDOM + 1) * np.log1p(squares / DEGREES_OF_FREEDOM).sum()
+        return float(counts + np.square(estimate.deviations).sum()) / 2
+
+    def _target(self, estimate: Estimate, design: csr_array) -> Floats:
+        """The best deviations if flows were linear in them: J'(JJ' + I)⁻¹(errors + Jz), solved count by count."""
+        assignment, response = estimate.assignment, self.response(estimate.assignment)
+        trips, errors = assignment.trips.cars, self.cars - assignment.flow[self.links]
+        weights = np.sqrt((DEGREES_OF_FREEDOM + 1) / (DEGREES_OF_FREEDOM * self._variances + errors**2))
+
+        def forward(deviations: Floats) -> Floats:
+            return weights * response.flows(trips * (design @ deviations))[self.links]
+
+        def backward(pulls: Floats) -> Floats:
+            on_links = np.zeros(len(assignment.flow))
+            on_links[self.links] = weights * pulls
+            return design.T @ (trips * response.credit(on_links))
+
+        system = _operator((len(errors),) * 2, lambda pulls: forward(backward(pulls)) + pulls, dtype=np.float64)
+        wanted = weights * errors + forward(estimate.deviations)
+        return backward(cg(system, wanted, rtol=0, atol=0.02 * np.sqrt(len(errors)), maxiter=500)[0])
