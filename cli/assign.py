@@ -39,7 +39,7 @@ def assign(
     """Bring one matrix of cars to equilibrium."""
     from .. import sim
     from ..scenarios.findings import gather
-    from ..scenarios.formats.omx import write_omx
+    from ..scenarios.formats.omx import file_of, write_omx
     from ..scenarios.networks import build_network
     from ..scenarios.settings_file import make_settings
     from ..scenarios.tables import write_table
@@ -47,7 +47,7 @@ def assign(
     from ..scenarios.trips import build_trips
 
     for path in filter(None, (out, zone_minutes, history)):
-        check_file(path, inputs=[network, trips, nodes])
+        check_file(path, inputs=[network, file_of(trips), nodes])
     units = {"length_unit": length_unit, "time_unit": time_unit, "speed_unit": speed_unit}
     with gather() as findings:
         roads = build_network(network, nodes, make_settings({}, {"network": units}).network, Path(), findings)

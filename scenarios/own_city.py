@@ -107,7 +107,7 @@ def _made_up_tables(network: Network, settings: Settings) -> dict[str, pd.DataFr
 
 def _seen_from(folder: Path, path: str) -> str:
     """A relative path where the file is near the folder, so that the two can be moved together."""
-    whole = Path(path).resolve()
+    whole = Path(path).parent.resolve() / Path(path).name
     try:
         relative = Path(os.path.relpath(whole, folder.resolve()))
     except ValueError:  # on another drive

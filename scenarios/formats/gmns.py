@@ -77,6 +77,11 @@ def read_gmns(
     network = _located(with_nodes(network, _with_centroids(node_table)), config, settings, node_table)
     mapped = np.array([steps.sum() for steps in steps_km(lines_in_degrees(network))]) if is_located(network) else None
     minutes, km = _minutes_and_km(links, timed, None if mapped is None else mapped[: len(links)], config, settings)
+    if network.through.all() and (network.zone_ids != "").any() and settings.first_through_node is None:
+        findings.notes.append(
+            f"{node_table.name}: no node is marked as a centroid, so paths may pass through any. If some are, give "
+            "them that node_type, or set network.first_through_node."
+        )
     if unread := [beside[name].name for name in _NOT_READ if name in beside]:
         findings.notes.append(
             f"{', '.join(unread)}: not read. Turns, lanes, signals and times of day are not modelled."

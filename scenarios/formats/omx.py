@@ -35,6 +35,11 @@ def is_omx(path: object) -> bool:
     return isinstance(path, str | Path) and _NAME.fullmatch(str(path)) is not None
 
 
+def file_of(name: Path) -> Path:
+    """The file that a name stands for, without any choice of matrices."""
+    return Path(parts["file"]) if (parts := _NAME.fullmatch(str(name))) else name
+
+
 def read_omx(name: str, periods: int, findings: Findings) -> Cells:
     """The trips that a name such as `demand.omx`, `demand.omx#car` or `demand.omx#car+2*truck@taz` asks for."""
     parts = _NAME.fullmatch(name)

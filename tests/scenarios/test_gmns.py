@@ -45,7 +45,7 @@ def test_the_map_shows_an_unstated_unit_and_catches_a_wrong_one(gmns, problems):
     assert "The likely unit is m" in problems(read_network, gmns(link=metres))
     with pytest.warns(InputWarning, match="they were read as m"):
         assert read_network(gmns(link=metres, config="crs\n32631\n")).free_flow_minutes.tolist() == [2, 2]
-    assert 'config.csv: speed "fast"' in problems(read_network, gmns(config="speed,crs\nfast,32631\n"))
+    assert 'config.csv: speed "fast"' in problems(read_network, gmns(config="long_length,speed,crs\nkm,fast,32631\n"))
 
 
 def test_shapes_directions_and_lengths_from_the_map(gmns):
@@ -71,6 +71,8 @@ def test_a_zone_of_many_nodes_loads_at_its_centroid(gmns, write):
     network = read_network(gmns(node=node))
     trips = read_trips(write("demand.csv", "o_zone_id,d_zone_id,volume\n7,8,5\n"), network)
     assert network.through.tolist() == [False, True, True] and (trips.origin[0], trips.destination[0]) == (0, 2)
+    unmarked = make_scenario(gmns(node=node.replace("centroid", "")))
+    assert any("no node is marked as a centroid" in note for note in unmarked.notes)
     assert read_network(gmns(), first_through_node=3).through.tolist() == [False, False, True]
 
 

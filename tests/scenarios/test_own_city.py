@@ -129,6 +129,7 @@ def test_matrices_go_out_as_omx(utm_run):
         assert file["data/minutes_0700"][()] == pytest.approx(np.array([[0, 10.00015], [10, 0]]), abs=2e-5)
         assert zones["lookup/node"][()].tolist() == [1, 3] and zones["data/minutes"][1, 0] == 15
     assert "Converged" in cityhaul("assign links.csv 'z.omx#minutes'")
+    assert "is one of the inputs" in cityhaul("assign links.csv 'z.omx#minutes' --zone-minutes z.omx", 2)
 
 
 @needs_shared
