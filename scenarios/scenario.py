@@ -85,21 +85,17 @@ class Scenario:
         renamed = {name for name in FILE_SETTINGS if _file(new, name) != _file(self.settings, name)}
         given = {name: source for name, source in self._given.items() if name not in renamed} | inputs
         changed = renamed | set(inputs)
+        has_customers = self.settings.freight.customers or "customers" in self._given
+        generated = self.settings.generate.shops > 0 and not has_customers
+        if generated and set(inputs) & set(_FREIGHT) and not renamed:  # keep the made-up tables that the new one fits
+            given |= {name: getattr(self, name) for name in _FREIGHT if name not in inputs}
         with gather() as findings:
-            generated = self.settings.generate.shops and not (
-                self.settings.freight.customers or "customers" in self._given
-            )
-            if generated and set(inputs) & set(_FREIGHT) and not renamed:  # the other tables must still match
-                given |= {name: getattr(self, name) for name in _FREIGHT if name not in inputs}
             if changed - set(_FREIGHT) or (generated and renamed) or _how_read(new) != _how_read(self.settings):
                 return build_scenario(new, self._folder, given, findings)
             scenario = dataclasses.replace(self, settings=new, _given=given)
             if changed:
                 sources = _sources(new, self._folder, given)
-                tables = [
-                    sources[name] if name in changed else getattr(self, name)
-                    for name in ("depots", "fleet", "customers")
-                ]
+                tables = [sources[name] if name in changed else getattr(self, name) for name in _FREIGHT]
                 freight = build_freight((tables[0], tables[1], tables[2]), self.network, new, findings)
                 kept = [note for note in self.notes if not note.startswith(MADE_UP_SITES)]
                 scenario = dataclasses.replace(scenario, **freight._asdict(), notes=_notes(findings, kept))
