@@ -61,7 +61,7 @@ def _day_line(row: Mapping[str, Any]) -> str:
 
 
 def _summarise(result: "Run", folder: Path) -> None:
-    from ..analysis.verdict import findings, headlines, verdict
+    from ..analysis.verdict import findings, headlines, made_up, verdict
 
     show(f"\n{result.summary['name']}\n{verdict(result)}\n")
     for topic, line in headlines(result):
@@ -69,6 +69,8 @@ def _summarise(result: "Run", folder: Path) -> None:
     show("")
     for row in findings(result):
         show(f"  {row.who:<11}{row.test:<47}{row.figure:>9}  {'within' if row.passed else 'ABOVE '} {row.tolerance}")
+    for note in made_up(result):
+        show(f"\n{note}")
     if len(result.unserved):
         show("\nNot served in full (unserved.csv lists all):")
         for customer, reason in result.unserved[["customer", "reason"]].to_numpy()[:MOST_UNSERVED_SHOWN]:

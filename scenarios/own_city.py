@@ -23,7 +23,7 @@ from .shops import made_up_carriers, made_up_depots
 from .starter import HOURLY_PROFILE, check_free, write_scenario
 from .tables import read_table
 
-CONGESTION, OWN_ACCOUNT_SHARE = 1.25, 0.05
+CONGESTION, OWN_ACCOUNT_SHARE = 1.25, 0.02
 LEAST_SHOPS, MOST_SHOPS = 20, 300
 
 

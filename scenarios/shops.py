@@ -15,13 +15,14 @@ from ..sim.network import Network
 from .connectivity import nearest_by_road, stopping_places
 from .freight import Freight
 from .limits import check_sites
-from .settings import GenerateSettings, Settings
+from .settings import DaySettings, GenerateSettings, Settings
 from .zones import Zones
 
 SHOPS_A_CARRIER, SHOPS_A_TRUCK = 100, 12
 MOST_WAREHOUSES = 3  # on one shopkeeper's trip
 SERVICE_MINUTES = 8
-WINDOWS = ((0.0, 0.4), (0.1, 0.6), (0.3, 0.8), (0.0, 0.9))  # as shares of the simulated day
+WINDOWS = ((0.0, 0.25), (0.125, 0.5), (0.5, 0.75), (0.125, 0.75))  # as shares of the simulated day
+SHORTEST_WINDOW_MINUTES = 120
 
 
 def made_up_depots(network: Network, carriers: Sequence[str], seed: int) -> pd.DataFrame:
@@ -55,9 +56,9 @@ def generate_shops(
     shops = pd.DataFrame({"node": network.node_ids[nodes], "demand": demand}).iloc[random.permutation(wanted.shops)]
     shops = shops.assign(id=[f"Shop {number + 1}" for number in range(wanted.shops)], made_up=True)
     own, supplied = shops.iloc[:fetching], shops.iloc[fetching:]
-    start, length = settings.day.start, settings.day.last_minute - settings.day.start
-    windows = np.round(start + length * random.choice(np.array(WINDOWS), len(supplied)))
-    customers = supplied.assign(carrier=np.resize(names, len(supplied)), earliest=windows[:, 0], latest=windows[:, 1])
+    windows = _windows(settings.day)
+    earliest, latest = random.choice(windows, len(supplied)).T
+    customers = supplied.assign(carrier=np.resize(names, len(supplied)), earliest=earliest, latest=latest)
     if not fetching:
         return carriers.depots, carriers.fleet, customers.assign(service_minutes=SERVICE_MINUTES)
     pickups = []
@@ -67,8 +68,16 @@ def generate_shops(
             pickups.append({"id": f"{shop} at {depot}", "carrier": shop, "node": node, "demand": quantity / count})
     vans = pd.DataFrame({"depot": own["id"], "type": "van", "count": 1, "pce": 1})
     homes = own[["id", "node", "made_up"]].assign(carrier=own["id"], collect=True)
-    customers = _stack(customers, pd.DataFrame(pickups).assign(made_up=True)).assign(service_minutes=SERVICE_MINUTES)
+    customers = _stack(customers, pd.DataFrame(pickups).assign(made_up=True, latest=windows[0, 1])).assign(
+        service_minutes=SERVICE_MINUTES
+    )
     return _stack(carriers.depots, homes), _stack(carriers.fleet, vans), customers
+
+
+def _windows(day: DaySettings) -> Floats:
+    """When each kind of window opens and closes. The first is the early morning, in which shopkeepers fetch stock."""
+    earliest, latest = np.round(day.start + (day.last_minute - day.start) * np.array(WINDOWS)).T
+    return np.column_stack([earliest, np.maximum(latest, earliest + SHORTEST_WINDOW_MINUTES)])
 
 
 def _shops(

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...agents import Day, Run
+from ...scenarios.formats.osm_tags import OSM_CREDIT
 from ..figures.roads import RANK_WIDTHS
 from ..figures.street_map import COMPUTED_LAYOUT, street_map
 from ..figures.theme import ACTIVITIES, COLOURS, CONGESTION_STEPS, HEAT, SERIES, series_colours
@@ -45,6 +46,8 @@ def playback_html(run: Run, span: tuple[float, float], speed: float | None) -> s
         "days": [_day(run, day) for _, day in days],
     }
     notes = [COMPUTED_LAYOUT] if street_map(run.network).computed else []
+    if any(OSM_CREDIT in note for note in run.summary["notes"]):
+        notes.append(OSM_CREDIT)
     if (scale := run.summary["settings"]["freight"]["scale"]) != 1:
         notes.append(f"Each truck stands for {scale:g}.")
     if len(colours) > len(SERIES):

@@ -14,6 +14,8 @@ from .road_classes import RoadClass
 Tags = Mapping[str, str]
 Direction = Literal["forward", "backward"]
 
+OSM_CREDIT = "Map data © OpenStreetMap contributors."
+
 _MPH = KM["mi"]
 _NUMBER = r"([0-9]{1,6}(?:[.,][0-9]{1,6})?)\s*"
 _SPEED_UNITS = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": _MPH, "knots": 1.852}
@@ -91,7 +93,7 @@ class TagReader:
         findings.notes += [
             f"{file}: of {count['roads']:,} roads, each direction counted, {count['speed']:,} took their speed and "
             f"{count['lanes']:,} their lanes from their class, and {count['banned']:,} are closed to trucks. All "
-            "capacities are by class. Map data © OpenStreetMap contributors.",
+            f"capacities are by class. {OSM_CREDIT}",
             f"{file}: left out were {count['other']:,} paths, service roads and other ways of no drivable class, and "
             f"{count['closed']:,} roads closed to cars. Turn restrictions, barriers, signals and the rules by time of "
             f"day on {count['timed']:,} roads are not modelled.",

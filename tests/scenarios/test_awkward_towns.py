@@ -69,10 +69,11 @@ def test_shared_nodes_no_customers_and_no_cars(town, customers, served, trips):
     assert run.converged and (run.stops["kind"] == "customer").sum() == served
 
 
-def test_names_stay_text(town, tmp_path):
+def test_names_stay_text_in_tables(town, tmp_path):
+    """The pages' own tests show the same in a browser."""
     names = ["=SUM(A1)", "</script><b>", "@x", "-1+1"]
     run = simulate(town(QUICK, customers="id,node\n" + "".join(f"{name},3\n" for name in names)))
-    save_run(run, tmp_path / "run")
+    save_run(run, tmp_path / "run", pages=False)
     for path in (tmp_path / "run").rglob("*.csv"):
         assert not [
             cell for row in csv.reader(path.read_text().splitlines()) for cell in row if cell in names[::2] + names[3:]

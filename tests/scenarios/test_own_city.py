@@ -54,7 +54,8 @@ def test_the_tutorial(write, grid_osm):
         exec(code, {})
     run = open_run("results")
     assert run.converged and run.unserved.empty and len(run.sites) == 7
-    assert run.summary["notes"][0].startswith("Made up: the car trips")
+    assert "Made up: the car trips" in Path("results/report.html").read_text(encoding="utf-8")
+    assert "OpenStreetMap contributors" in Path("results/playback.html").read_text(encoding="utf-8")
 
 
 def test_a_network_alone_is_enough_and_can_be_moved_with_its_scenario(write, grid_osm, tmp_path):
@@ -86,7 +87,7 @@ def utm_run(town):
     """Node 2 is where UTM zone 31 has 3 degrees east on the equator."""
     nodes = "node,x,y\n1,499250,0\n2,500000,0\n3,500750,0\n"
     run = simulate(town({"day.end": "08:00", "network.crs": "EPSG:32631"}, nodes=nodes, customers="id,node\ncafé,2\n"))
-    save_run(run, "run")
+    save_run(run, "run", pages=False)
     return run
 
 
@@ -105,7 +106,9 @@ def test_geojson_is_in_the_right_place(utm_run):
 
 
 def test_coordinates_of_no_known_system_are_not_exported_as_degrees(town):
-    save_run(simulate(town({"day.end": "08:00"}, nodes="node,x,y\n1,499250,0\n2,500000,0\n3,500750,0\n")), "run")
+    save_run(
+        simulate(town({"day.end": "08:00"}, nodes="node,x,y\n1,499250,0\n2,500000,0\n3,500750,0\n")), "run", pages=False
+    )
     assert "--crs" in cityhaul("export run", 2)
     cityhaul("export run --crs EPSG:32631 --out gis")
     assert layer("gis/links.geojson")[0]["geometry"]["coordinates"][1] == [3, 0]
@@ -138,7 +141,7 @@ def test_matrices_go_out_as_omx(utm_run):
     ("source", "options", "centre"),
     [
         ("osm/Helsinki.osm.pbf", "", (24.94, 60.17)),
-        ("osm/favoriten.graphml", "", (16.38, 48.16)),
+        ("osm/favoriten.graphml", "--set generate.trips_per_hour=15000", (16.38, 48.16)),
         ("gmns/lima", "--set network.length_unit=ft", (-84.11, 40.74)),
     ],
 )
@@ -146,7 +149,7 @@ def test_real_cities_go_from_init_to_a_converged_run(source, options, centre):
     start = (
         f"init city --network {shlex.quote(str(SHARED / 'data' / source))} --set day.end=10:00 --set generate.shops=20"
     )
-    if options:
+    if "length_unit" in options:
         assert options in cityhaul(start, 2)
     cityhaul(f"{start} {options}")
     run = simulate(load("city"))
