@@ -51,7 +51,7 @@ def write_own_city(folder: Path, files: Mapping[str, Path], changes: Mapping[str
         chosen |= {"generate.congestion": None, "generate.trips_per_hour": total}
     if suffix(files["network"]) in (*OSM_EXTENSIONS, ".graphml") and not settings.network.road_classes:
         tables["road_classes"] = road_class_table()
-    for key in {*FILE_SETTINGS.values(), "network.shapes", "network.water", "network.road_classes"} & set(chosen):
+    for key in {*FILE_SETTINGS.values(), "network.shapes", "network.road_classes"} & set(chosen):
         paths = chosen[key]
         chosen[key] = (
             [_seen_from(folder, path) for path in paths] if isinstance(paths, list) else _seen_from(folder, paths)
