@@ -44,7 +44,9 @@ class StreetMap:
     def stroke(self) -> float:
         """A width for a side street that leaves room between the streets, as a share of the map's longer side."""
         width, height = np.ptp(self.bounds(), axis=0)
-        spacing = width * height / max(self.lengths[self.street].sum(), 1e-12)
+        lengths = self.lengths[self.street]
+        # A long street in open country would make the streets seem further apart than they are in town.
+        spacing = min(width * height / max(lengths.sum(), 1e-12), 2 * np.median(lengths))
         return float(np.clip(0.13 * spacing / max(width, height), 0.0006, 0.0032))
 
     def lines(self, links: Ints, offsets: Floats | float = 0.0) -> list[Floats]:

@@ -6,6 +6,7 @@ const disc = (radius) =>
 const box = (half) => polygon([-half, -half], [half, -half], [half, half], [-half, half]);
 const diamond = (half) => polygon([0, -half], [half, 0], [0, half], [-half, 0]);
 const MARK_REACH = 11;
+const SMALL_MARK_REACH = 4.6;
 const SMALL_MARKS = new Set(["pending", "open", "served"]);
 
 // Each mark is a list of [shape, fill, outline, the outline's width], on a grid of about 20 by 20.
@@ -37,33 +38,45 @@ function markShapes(colour, { paper, bad, ink, activities }) {
 class Marks {
   constructor(theme) {
     this.theme = theme;
-    this.pictures = new Map();
+    this.sets = new Map();
   }
 
-  picture(name, colour, size) {
-    const reach = Math.ceil(MARK_REACH * size * pixelRatio() * (SMALL_MARKS.has(name) ? 0.42 : 1));
-    const key = `${name}${colour}${Math.round(20 * size * pixelRatio())}`;
-    if (!this.pictures.has(key)) {
-      const canvas = Object.assign(document.createElement("canvas"), { width: 2 * reach, height: 2 * reach });
-      const context = canvas.getContext("2d");
-      context.setTransform(size * pixelRatio(), 0, 0, size * pixelRatio(), reach, reach);
-      context.lineCap = context.lineJoin = "round";
-      for (const [shape, fillStyle, strokeStyle, lineWidth] of markShapes(colour, this.theme)[name]) {
-        if (fillStyle) Object.assign(context, { fillStyle }).fill(shape);
-        if (strokeStyle) Object.assign(context, { strokeStyle, lineWidth }).stroke(shape);
-      }
-      this.pictures.set(key, canvas);
+  paint(name, colour, scale) {
+    const reach = Math.ceil(scale * (SMALL_MARKS.has(name) ? SMALL_MARK_REACH : MARK_REACH));
+    const canvas = Object.assign(document.createElement("canvas"), { width: 2 * reach, height: 2 * reach });
+    const context = canvas.getContext("2d");
+    context.setTransform(scale, 0, 0, scale, reach, reach);
+    context.lineCap = context.lineJoin = "round";
+    for (const [shape, fillStyle, strokeStyle, lineWidth] of markShapes(colour, this.theme)[name]) {
+      if (fillStyle) Object.assign(context, { fillStyle }).fill(shape);
+      if (strokeStyle) Object.assign(context, { strokeStyle, lineWidth }).stroke(shape);
     }
-    return this.pictures.get(key);
+    return { canvas, reach };
   }
 
-  // A mark with a heading (dx, dy) is turned that way. Any other is put on whole pixels, to stay sharp.
-  draw(context, name, colour, size, x, y, dx = 0, dy = 0) {
-    const picture = this.picture(name, colour, size);
+  // A function that puts marks of one size on a canvas. A mark with a heading (dx, dy) is turned that way. Any other
+  // is put on whole pixels, to stay sharp.
+  stamp(context, size) {
     const ratio = pixelRatio();
-    if (dx || dy) context.setTransform(dx, dy, -dy, dx, x * ratio, y * ratio);
-    else context.setTransform(1, 0, 0, 1, Math.round(x * ratio), Math.round(y * ratio));
-    context.drawImage(picture, -picture.width / 2, -picture.height / 2);
-    context.setTransform(ratio, 0, 0, ratio, 0, 0);
+    const scale = size * ratio;
+    if (!this.sets.has(scale)) this.sets.set(scale, {});
+    const set = this.sets.get(scale);
+    return (name, colour, x, y, dx = 0, dy = 0) => {
+      const { canvas, reach } = ((set[name] ??= {})[colour] ??= this.paint(name, colour, scale));
+      const [half, side] = [reach / ratio, (2 * reach) / ratio];
+      if (dx || dy) {
+        context.setTransform(dx * ratio, dy * ratio, -dy * ratio, dx * ratio, x * ratio, y * ratio);
+        context.drawImage(canvas, -half, -half, side, side);
+        context.setTransform(ratio, 0, 0, ratio, 0, 0);
+      } else {
+        context.drawImage(
+          canvas,
+          Math.round(x * ratio) / ratio - half,
+          Math.round(y * ratio) / ratio - half,
+          side,
+          side,
+        );
+      }
+    };
   }
 }

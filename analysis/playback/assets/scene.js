@@ -74,17 +74,23 @@ class Scene {
     const { state, camera } = this;
     const earlier = byId("earlier-roads");
     const period = state.day.periodAt(state.time);
-    const view = `${state.dayIndex} ${camera.left} ${camera.top} ${camera.scale}`;
-    if (view !== this.kept?.view) this.fade?.cancel();
-    else if (period !== this.kept.period) {
+    const view = `${state.dayIndex} ${camera.left} ${camera.top} ${camera.scale} ${state.playing}`;
+    if (view !== this.lastView) {
+      this.fade?.cancel();
+      this.keptPeriod = null;
+    } else if (this.keptPeriod !== null && period !== this.keptPeriod) {
       const frames = [1, 0].map((opacity) => ({ opacity, visibility: "visible" }));
       this.fade = earlier.animate(frames, Math.min(600, 12000 / state.speed));
-    } else return;
-    this.kept = null;
-    if (state.playing && !state.following && state.day.periodAt(state.time + 0.15 * state.speed) > period) {
+      this.keptPeriod = null;
+    } else if (
+      this.keptPeriod === null &&
+      state.playing &&
+      state.day.periodAt(state.time + 0.15 * state.speed) > period
+    ) {
       freshContext(earlier, camera.width, camera.height).drawImage(byId("roads"), 0, 0, camera.width, camera.height);
-      this.kept = { view, period };
+      this.keptPeriod = period;
     }
+    this.lastView = view;
   }
 
   roadWidth(link) {
@@ -149,19 +155,13 @@ class Scene {
   paintSites(context) {
     const { run, camera } = this;
     const colourOf = (site) => run.carriers[run.sites.carrier[site]].colour;
+    const stamp = this.marks.stamp(context, this.siteSize);
     let drawn = 0;
-    context.globalAlpha = this.state.truck !== null ? FADED : this.crowded ? 0.75 : 1;
+    context.globalAlpha = this.state.truck !== null ? FADED : this.crowded ? clamp(1.2 * this.siteSize, 0.4, 0.8) : 1;
     this.customers.forEach((site, at) => {
       const { x, y } = this.sitePoint(site);
       if (!this.showsSite(site) || !camera.sees(x, y)) return;
-      this.marks.draw(
-        context,
-        this.customerMarks[at],
-        this.crowded ? this.theme.muted : colourOf(site),
-        this.siteSize,
-        x,
-        y,
-      );
+      stamp(this.customerMarks[at], this.crowded ? this.theme.muted : colourOf(site), x, y);
       drawn++;
     });
     context.globalAlpha = 1;
@@ -175,7 +175,7 @@ class Scene {
     const size = few ? Math.max(this.truckSize, 0.8 * camera.unit) : 0.9 * this.truckSize;
     for (const sites of places.values()) {
       const { x, y } = this.sitePoint(sites[0]);
-      this.marks.draw(context, "depot", sites.length > 1 ? this.theme.paper : colourOf(sites[0]), size, x, y);
+      this.marks.stamp(context, size)("depot", sites.length > 1 ? this.theme.paper : colourOf(sites[0]), x, y);
     }
     this.namedDepots = few ? [...places.values()] : [];
     return drawn;
@@ -255,7 +255,8 @@ class Scene {
       }
     }
     Object.assign(context, { globalAlpha: strength, lineCap: "round" });
-    for (const drawn of this.trucks) if (drawn.truck !== state.truck) this.paintTruck(context, drawn, this.truckSize);
+    const stamp = this.marks.stamp(context, this.truckSize);
+    for (const drawn of this.trucks) if (drawn.truck !== state.truck) this.paintTruck(stamp, drawn);
     context.globalAlpha = 1;
     if (state.hovered?.link !== undefined) this.paintHoveredRoad(context, state.hovered.link);
     if (state.truck !== null)
@@ -279,9 +280,10 @@ class Scene {
     }
   }
 
-  paintTruck(context, { truck, colour, x, y, dx, dy }, size) {
+  paintTruck(stamp, { truck, colour, x, y, dx, dy }) {
     const activity = this.state.day.activityAt(truck, this.state.time) ?? "waiting";
-    this.marks.draw(context, activity, colour, size, x, y, ...(activity === "driving" ? [dx, dy] : []));
+    if (activity === "driving") stamp(activity, colour, x, y, dx, dy);
+    else stamp(activity, colour, x, y);
   }
 
   paintHoveredRoad(context, link) {
@@ -320,7 +322,7 @@ class Scene {
     Object.assign(context, { fillStyle: `${colour}30` }).beginPath();
     context.arc(drawn.x, drawn.y, 21 * unit, 0, 2 * Math.PI);
     context.fill();
-    this.paintTruck(context, drawn, 1.4 * unit);
+    this.paintTruck(this.marks.stamp(context, 1.4 * unit), drawn);
   }
 
   // What is under a pixel: a truck before a site, and a site before a road.

@@ -28,7 +28,7 @@ class Side {
     for (const item of document.querySelectorAll("[data-mark]")) {
       item.hidden = !present.has(item.dataset.mark);
       const context = freshContext(item.firstChild, size, size);
-      this.marks.draw(context, item.dataset.mark, theme.muted, size / 21, size / 2, size / 2);
+      this.marks.stamp(context, size / 21)(item.dataset.mark, theme.muted, size / 2, size / 2);
     }
   }
 
