@@ -50,9 +50,17 @@ def measure(folder: Path, browser: Any, scratch: Path) -> list[str]:
         opening = page.evaluate("new Promise((done) => requestAnimationFrame(() => done(performance.now())))")
         cells.append(f"{opening / 1000:.1f}")
         for pan in (0, 4):
+            before = _processor_seconds(browser)
             frames = page.evaluate(_FRAMES, [float(busiest) - 8, pan])
-            cells.append(f"{np.mean(frames):.0f} ({np.percentile(frames, 95):.0f})")
+            work = 1000 * (_processor_seconds(browser) - before) / len(frames)
+            cells.append(f"{np.mean(frames):.0f} ({np.percentile(frames, 95):.0f}); {work:.0f}")
     return cells
+
+
+def _processor_seconds(browser: Any) -> float:
+    """What all of Chromium's processes have used. Unlike the clock, it does not grow when the machine is busy."""
+    processes = browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")["processInfo"]
+    return sum(process["cpuTime"] for process in processes)
 
 
 def main() -> None:
@@ -62,7 +70,7 @@ def main() -> None:
     folders = parser.parse_args().runs
     if not CHROMIUM:
         parser.error("there is no chromium on PATH")
-    header = ["run", "playback, MB", "report, MB", "writing both, s", "opening, s", "frame, ms (95%)", "while dragged"]
+    header = ["run", "playback, MB", "report, MB", "writing both, s", "opening, s", "frame, ms (95%); CPU", "dragged"]
     print(f"| {' | '.join(header)} |\n{'|---' * len(header)}|")
     with chromium() as browser, tempfile.TemporaryDirectory() as scratch:
         for folder in folders:

@@ -65,9 +65,12 @@ def plot_tours(run: Run, carriers: Sequence[str] | str | None = None) -> Figure:
         axes.add_collection(tours, autolim=False)
         own = customer & (run.sites["carrier"] == name).to_numpy()
         served = streets.nodes[nodes[own & ~missed]]
-        axes.scatter(*served.T, s=9, color=PAPER, edgecolors=colours[name], linewidths=0.8, zorder=3)
-        axes.scatter(*streets.nodes[nodes[own & fared.late]].T, s=16, color=BAD, marker="D", linewidths=0, zorder=4)
-        axes.scatter(*streets.nodes[nodes[own & missed]].T, s=20, color=BAD, marker="x", zorder=4)
+        size = float(np.clip(500 / (own.sum() + 1), 9, 30))
+        axes.scatter(*served.T, s=size, color=PAPER, edgecolors=colours[name], linewidths=0.8, zorder=3)
+        axes.scatter(
+            *streets.nodes[nodes[own & fared.late]].T, s=size + 9, color=BAD, marker="D", linewidths=0, zorder=4
+        )
+        axes.scatter(*streets.nodes[nodes[own & missed]].T, s=size + 14, color=BAD, marker="x", zorder=4)
         _draw_own_depots(axes, run, [name])
     keys = {"wider with more trucks": line_key(MUTED), "depot": line_key(INK, marker="s", linestyle="")}
     keys["customer"] = line_key(MUTED, marker="o", linestyle="", markerfacecolor=PAPER, markersize=4.5)
