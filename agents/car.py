@@ -1,18 +1,17 @@
 """Cars: a weighted sample of the day's trips, each of which keeps its path until the equilibrium's flows move."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import mesa
 import numpy as np
-import simpy
 
 from ..scenarios import InputError, Scenario
 from ..scenarios.limits import MOST_SAMPLED_CARS
-from ..sim.arrays import Floats, Indices, Ints
-from ..sim.roads import Roads
+from ..sim.arrays import Indices, Ints
 from ..sim.traffic import Assignment
+from .driving_day import DrivingDay, Process
 
 # A path is the bytes of its links' positions, so that it can be a key, and is shared by the cars that take it.
 Shares = Mapping[bytes, float]
@@ -47,18 +46,11 @@ class Car(mesa.Agent):
         self.changes += changed
         return changed
 
-    def drive(self, env: simpy.Environment, roads: Roads) -> Iterator[simpy.Event]:
+    def drive(self, day: DrivingDay) -> Process:
         """Its SimPy process, which starts at its departure."""
-        _, leave = roads.traverse(self.links, self.depart)
-        yield from pass_links(env, leave)
+        _, leave = day.roads.traverse(self.links, self.depart)
+        yield from day.pass_links(leave)
         self.arrive = float(leave[-1])
-
-
-def pass_links(env: simpy.Environment, leave: Floats) -> Iterator[simpy.Event]:
-    """Take a vehicle along links, one at a time, to the moments at which it leaves them."""
-    for moment in leave.tolist():
-        wait = moment - env.now
-        yield simpy.Timeout(env, wait if wait > 0 else 0.0)  # SimPy's clock can be a rounding error ahead
 
 
 @dataclass
@@ -70,9 +62,13 @@ class Commute:
     cars: list[Car]
     shares: Shares = field(default_factory=dict)
 
+    def shares_in(self, assignment: Assignment) -> Shares:
+        """How this period's equilibrium spreads the pair's cars."""
+        return {links.tobytes(): share for links, share in assignment._paths_of(self.pair)}
+
     def follow(self, assignment: Assignment) -> int:
         """Let the cars follow this period's equilibrium, and return how many changed path."""
-        before, self.shares = self.shares, {links.tobytes(): share for links, share in assignment._paths_of(self.pair)}
+        before, self.shares = self.shares, self.shares_in(assignment)
         return 0 if before == self.shares else sum(car.reconsider(before, self.shares) for car in self.cars)
 
 

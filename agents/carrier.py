@@ -8,11 +8,11 @@ import mesa
 import numpy as np
 import pandas as pd
 
-from ..sim.matrices import TruckRouter
 from ..sim.roads import Drive, Roads
 from ..sim.routing import Plan, RoutingProblem, Tour, Unserved, route
 from .margins import Margins
 from .orders import Orders
+from .outlook import Outlook
 from .trial import Gain, Trial, appraise, gain, try_out
 from .truck import Truck
 
@@ -33,7 +33,7 @@ class Carrier(mesa.Agent):
         self.name = name
         self._settings = model.scenario.settings
         self._orders = Orders(model.scenario, name)
-        self._margins = Margins()
+        self._margins = Margins(self._orders.loading_minutes)
         self._garage: dict[tuple[int, int], Truck] = {}  # by truck type and number
         self._unserved: Sequence[Unserved] = ()
         self._gain = Gain()
@@ -56,30 +56,44 @@ class Carrier(mesa.Agent):
         """Look for good tours, from those in use if there are any."""
         return route(problem, start=start, seed=seed, iterations=iterations, seconds=self._settings.search.seconds)
 
-    def _plan(self, roads: Roads, router: TruckRouter, earlier: Sequence[pd.DataFrame]) -> None:
+    def _survey(self, roads: Roads) -> None:
+        """Find the few paths that its trucks draw from, if they do."""
+        freight = self._settings.freight
+        if freight.paths > 1:
+            self._orders.alternatives = roads.alternatives(self._orders.nodes, freight.paths, freight.dispersion)
+
+    def _recall(self, first_roads: Roads, outlook: Outlook) -> None:
+        """After a break, work out again what a saved state leaves out."""
+        self._survey(first_roads)
+        self._problem = _without_matrices(self._problem_on(outlook))
+
+    def _plan(self, outlook: Outlook, earlier: Sequence[pd.DataFrame]) -> Trial:
         """Propose its first plan, starting from the most promising of the tours in these tables of stops."""
-        problem, effort = self._problem_on(router), self._settings.search
+        self._survey(outlook.roads)
+        problem, effort = self._problem_on(outlook), self._settings.search
         starts = [tours for stops in earlier if (tours := self._orders.earlier_tours(stops))]
         if len(starts) > 1:
             tight = self._margins.tighten(problem, self._settings.freight.buffer_minutes)
             brief = max(effort.daily_iterations * len(problem.customers) // len(starts), 1)
             plans = [self.search(tight, tours, self._settings.seed, brief) for tours in starts]
             starts = [min(plans, key=lambda plan: (len(plan.unserved), plan.cost)).tours]
-        self._propose(roads, problem, starts[0] if starts else None, day=0, effort=effort.first_iterations)
+        return self._propose(
+            outlook.roads, problem, starts[0] if starts else None, day=0, effort=effort.first_iterations
+        )
 
-    def _review(self, roads: Roads, router: TruckRouter, day: int) -> None:
+    def _review(self, outlook: Outlook, day: int) -> None:
         """Search for a better plan than the one in use, and find what it would gain. Nothing changes yet."""
-        trial = self._propose(roads, self._problem_on(router), self._tours, day, self._settings.search.daily_iterations)
-        self._gain = gain(self._current(roads), trial, self._settings.equilibrium)
+        trial = self._propose(
+            outlook.roads, self._problem_on(outlook), self._tours, day, self._settings.search.daily_iterations
+        )
+        self._gain = gain(self._current(outlook.roads), trial, self._settings.equilibrium)
 
-    def _take_turn(self, roads: Roads, first: bool = False) -> Roads:
-        """Adopt the proposal if it still gains, now that others have moved. Returns the roads as it leaves them."""
-        trial = self._try_out(roads)
-        if not first and not gain(self._current(roads), trial, self._settings.equilibrium).matters(
-            self._settings.equilibrium
-        ):
-            return roads
-        self._adopt(trial.tours, trial.drives, trial.unserved)
+    def _take_turn(self, roads: Roads) -> Roads | None:
+        """Adopt the proposal if it still gains, now that others have moved; if so, return the roads that it leaves."""
+        trial, tolerance = self._try_out(roads), self._settings.equilibrium
+        if not gain(self._current(roads), trial, tolerance).matters(tolerance):
+            return None
+        self._adopt(trial)
         return trial.roads
 
     @property
@@ -90,8 +104,8 @@ class Carrier(mesa.Agent):
     def _drives(self) -> list[Drive]:
         return [truck.planned for truck in self.trucks if truck.planned]
 
-    def _problem_on(self, router: TruckRouter) -> RoutingProblem:
-        return self.adjust(self._orders.problem(*router.between(self._orders.nodes)))
+    def _problem_on(self, outlook: Outlook) -> RoutingProblem:
+        return self.adjust(self._orders.problem(outlook))
 
     def _current(self, roads: Roads) -> Trial:
         assert self._problem
@@ -124,8 +138,9 @@ class Carrier(mesa.Agent):
             if attempts == MOST_ATTEMPTS or not self._margins.learn(problem, plan.tours, trial.tours, least):
                 return trial
 
-    def _adopt(self, tours: Sequence[Tour], drives: Sequence[Drive], unserved: Sequence[Unserved]) -> None:
+    def _adopt(self, trial: Trial) -> None:
         """Hand out tours. A truck keeps the customers that it has where it can, and the rest go by departure."""
+        tours, drives, self._unserved = trial.tours, trial.drives, trial.unserved
         holder = {_round_of(truck.duty.tour): key for key, truck in self._garage.items() if truck.duty}
         keys = [holder.pop(_round_of(tour), None) for tour in tours]
         for truck in self._garage.values():
@@ -134,7 +149,6 @@ class Carrier(mesa.Agent):
             kind = tours[at].truck_type
             keys[at] = key = keys[at] or next((kind, n) for n in range(len(tours) + 1) if (kind, n) not in keys)
             self._truck(*key).take(tours[at], drives[at])
-        self._unserved = unserved
 
     def _truck(self, kind: int, number: int) -> Truck:
         """A truck is named after its depot, and numbered through all of that depot's types."""
@@ -153,4 +167,7 @@ def _round_of(tour: Tour) -> tuple[int, frozenset[int | None]]:
 def _without_matrices(problem: RoutingProblem) -> RoutingProblem:
     """All that pricing a driven tour needs. Keeping every carrier's matrices would take gigabytes in a large city."""
     nothing = np.broadcast_to(0.0, problem.minutes.shape)
-    return dataclasses.replace(problem, minutes=nothing, km=nothing)
+    fleet = [
+        kind if kind.minutes is None else dataclasses.replace(kind, minutes=None, km=None) for kind in problem.fleet
+    ]
+    return dataclasses.replace(problem, minutes=nothing, km=nothing, fleet=fleet)

@@ -1,23 +1,27 @@
 """The Mesa model, whose step is a day."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, Self
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, Self, TypeVar
 
 import mesa
 import numpy as np
 import pandas as pd
-import simpy
 
 from ..scenarios import Scenario
-from ..sim.roads import Roads, truck_load
+from ..sim.roads import Roads
 from ..sim.threads import thread_count, workers
 from .car import sample_cars
 from .carrier import Carrier
-from .equilibrium import COLUMNS, Test, allowed_seconds, judge, load_difference
-from .records import day_figures, day_tables, finished_run
+from .day_tables import day_tables
+from .driving_day import DrivingDay, drive_tours
+from .equilibrium import COLUMNS, Test, allowed_seconds, judge
+from .outlook import Outlook
+from .records import day_figures, finished_run
 from .run import Day, Run
 from .traffic import Traffic
-from .truck import Truck
+from .truck import Duty, Truck
+
+T = TypeVar("T")
 
 MOST_SETTLING_ROUNDS = 12
 ENOUGH_SETTLING_ROUNDS = 2
@@ -62,7 +66,6 @@ class City(mesa.Model):
         self._threads, self._progress = thread_count(threads), progress or (lambda _: None)
         self._traffic = Traffic(scenario, watched, self._threads)
         self._tolerance = scenario.settings.equilibrium
-        self._cars_alone = np.zeros(0)  # their flows before there were trucks
         self._tests: dict[str, Test] = {}
         self._days: list[dict[str, Any]] = []
         self._first_day: Day | None = None
@@ -105,101 +108,80 @@ class City(mesa.Model):
             raise RuntimeError("No day has been simulated yet. Call step() first.")
         return finished_run(self, self._first_day if self.day == 1 else day_tables(self), self._first_day)
 
-    def _believed_roads(self, planning: str) -> Roads:
+    def _believed_roads(self) -> Roads:
         """The roads that carriers and trucks plan on."""
-        if planning == "total":
-            return self._traffic.roads()
-        flow = self._cars_alone * (planning == "partial")
-        return Roads(self.scenario.network, self.scenario.periods, flow, respond=False)
+        roads = self._traffic.roads(self.scenario.settings.freight.planning)
+        for truck in self.trucks:
+            assert truck.driven
+            roads.book(truck.driven)
+        return roads
+
+    def _outlook(self, roads: Roads) -> Outlook:
+        ban_sets = {0, *self.scenario._rules.fleet_bans.tolist()}
+        return Outlook(roads, ban_sets, self.scenario.settings.freight.buffer_minutes)
+
+    def _first_roads(self) -> Roads:
+        """Before any truck has driven, at most the cars' traffic is known."""
+        return self._traffic.roads("free-flow" if self.scenario.settings.freight.planning == "free-flow" else "partial")
 
     def _make_first_plans(self) -> None:
-        """No truck has driven yet, so at most the cars' traffic is known."""
         self._progress(Progress(self.day, "finding the cars' equilibrium"))
         self._traffic.start()
-        self._cars_alone = self._traffic.cars
-        roads = self._believed_roads(
-            "free-flow" if self.scenario.settings.freight.planning == "free-flow" else "partial"
-        )
-        router = roads.router()
-        self._for_each_carrier("planning tours", lambda carrier: carrier._plan(roads, router, self._starts))
+        outlook = self._outlook(self._first_roads())
+        trials = self._for_each_carrier("planning tours", lambda carrier: carrier._plan(outlook, self._starts))
         for carrier in self.carriers:
-            carrier._take_turn(roads, first=True)
+            carrier._adopt(trials[carrier])
 
     def _take_turns(self) -> None:
         """One at a time, each sees the link times that the moves before it left. All at once, they would oscillate."""
         self._progress(Progress(self.day, "changing plans and paths"))
-        roads = self._believed_roads(self.scenario.settings.freight.planning)
-        before = {truck: truck.duty for truck in self.trucks}
+        roads, tolerance = self._believed_roads(), self._tolerance
+        before, replanned = {truck: truck.duty for truck in self.trucks}, 0
         restless = [
-            truck
-            for truck in self.trucks
-            if 60 * truck.saving_minutes > RESTLESS * allowed_seconds(truck, self._tolerance)
+            truck for truck in before if 60 * truck.saving_minutes > RESTLESS * allowed_seconds(truck, tolerance)
         ]
-        replanned = 0
         for carrier in self._in_random_order(
-            [carrier for carrier in self.carriers if carrier._gain.matters(self._tolerance)]
+            [carrier for carrier in self.carriers if carrier._gain.matters(tolerance)]
         ):
-            duties = [truck.duty for truck in carrier.trucks]
-            roads = carrier._take_turn(roads)
-            replanned += len(duties) != len(carrier.trucks) or any(
-                old is not truck.duty for old, truck in zip(duties, carrier.trucks, strict=False)
-            )
+            if moved := carrier._take_turn(roads):
+                roads, replanned = moved, replanned + 1
         for truck in self._in_random_order([truck for truck in restless if truck.duty]):
             truck.change_paths(roads)
-        moved = sum(not _same_day(before.get(truck), truck.duty) for truck in {*before, *self.trucks})
-        self._changed = {"trucks_changed": moved, "carriers_changed": replanned}
+        changed = sum(not _same_day(before.get(truck), truck.duty) for truck in {*before, *self.trucks})
+        self._changed = {"trucks_changed": changed, "carriers_changed": replanned}
 
     def _settle_traffic(self) -> Roads:
         """Equilibrate the cars around the trucks, and time the trucks among the cars, until the two agree."""
         self._progress(Progress(self.day, "settling traffic"))
-        network, periods, trucks = self.scenario.network, self.scenario.periods, self.trucks
-        load = truck_load(network, periods, (truck.planned for truck in trucks if truck.planned))
-        rounds = 0
+        traffic, drives, rounds = self._traffic, [truck.planned for truck in self.trucks if truck.planned], 0
+        load = traffic.streets.load(drives)
         while True:
-            self._traffic.equilibrate(load)
-            roads, rounds = self._traffic.roads(), rounds + 1
-            load = truck_load(network, periods, (roads.drive(truck.duty.itinerary) for truck in trucks if truck.duty))
+            traffic.equilibrate(load)
+            roads, rounds = traffic.roads(), rounds + 1
+            load = traffic.streets.load(drive_tours(roads, [drive.itinerary for drive in drives]))
             allowed = self._tolerance.road_load * (1 if rounds >= ENOUGH_SETTLING_ROUNDS else 0.1)
-            if load_difference(load, self._traffic.trucks) <= allowed or rounds == MOST_SETTLING_ROUNDS:
+            if traffic.difference(load) <= allowed or rounds == MOST_SETTLING_ROUNDS:
                 return roads
 
     def _drive(self, roads: Roads) -> None:
         self._progress(Progress(self.day, "driving the day"))
-        departures: list[tuple[float, Callable[[simpy.Environment, Roads], Iterator[simpy.Event]]]]
-        departures = [(truck.duty.itinerary.depart, truck.work) for truck in self.trucks if truck.duty]
-        departures += [(car.depart, car.drive) for car in self.cars]
-        departures.sort(key=lambda departure: departure[0])
-        env = simpy.Environment(departures[0][0] if departures else 0.0)
-
-        def dispatch() -> Iterator[simpy.Event]:
-            for depart, process in departures:
-                yield env.timeout(max(depart - env.now, 0.0))
-                env.process(process(env, roads))  # pyright: ignore[reportArgumentType]
-
-        env.process(dispatch())  # pyright: ignore[reportArgumentType]
-        env.run()
+        trucks = [(truck.duty.itinerary.begin, truck.work) for truck in self.trucks if truck.duty]
+        DrivingDay(roads).run([*trucks, *((car.depart, car.drive) for car in self.cars)])
 
     def _review(self) -> None:
         """Everyone looks for a gain on the same roads, which no one changes yet."""
-        roads = self._believed_roads(self.scenario.settings.freight.planning)
-        router = roads.router()
+        outlook, traffic, trucks = self._outlook(self._believed_roads()), self._traffic, self.trucks
 
         def review(carrier: Carrier) -> None:
             for truck in carrier.trucks:
-                assert truck.duty
-                truck.planned = roads.drive(truck.duty.itinerary)
-                truck.review_paths(roads)
-            carrier._review(roads, router, self.day)
+                truck.remember(outlook.roads)
+                truck.review_paths(outlook.roads)
+            carrier._review(outlook, self.day)
 
         self._for_each_carrier("looking for better plans", review)
-        trucks = self.trucks
-        driven = truck_load(
-            self.scenario.network, self.scenario.periods, (truck.driven for truck in trucks if truck.driven)
-        )
+        driven = traffic.streets.load(truck.driven for truck in trucks if truck.driven)
         gains = [carrier._gain for carrier in self.carriers]
-        self._tests = judge(
-            self._traffic.gap, load_difference(driven, self._traffic.trucks), trucks, gains, self._tolerance
-        )
+        self._tests = judge(traffic.gap, traffic.difference(driven), trucks, gains, self._tolerance)
 
     def _record(self, cars_changed: int) -> None:
         row = {"day": self.day, "converged": self.converged, **day_figures(self), "cars_changed": cars_changed}
@@ -208,26 +190,28 @@ class City(mesa.Model):
         self._first_day = self._first_day or day_tables(self)
         self._progress(Progress(self.day, "done", row=self._days[-1]))
 
-    def _for_each_carrier(self, stage: str, work: Callable[[Carrier], None]) -> None:
-        finished: list[Carrier] = []
+    def _for_each_carrier(self, stage: str, work: Callable[[Carrier], T]) -> dict[Carrier, T]:
+        """Side by side, the largest first."""
+        results: dict[Carrier, T] = {}
 
         def report(carrier: Carrier) -> None:
-            work(carrier)
-            finished.append(carrier)
-            self._progress(Progress(self.day, stage, len(finished), len(self.carriers)))
+            results[carrier] = work(carrier)
+            self._progress(Progress(self.day, stage, len(results), len(self.carriers)))
 
         self._progress(Progress(self.day, stage, 0, len(self.carriers)))
         with workers(self._threads) as each:
             each(report, sorted(self.carriers, key=lambda carrier: -len(carrier._orders.customers)))
+        return results
 
-    def _in_random_order(self, agents: Sequence[Any]) -> list[Any]:
+    def _in_random_order(self, agents: Sequence[T]) -> list[T]:
         return self.random.sample(agents, len(agents))
 
 
-def _same_day(old: Any, new: Any) -> bool:
+def _same_day(old: Duty | None, new: Duty | None) -> bool:
     if old is None or new is None:
         return old is new
-    return all(np.array_equal(one, other) for one, other in zip(old.itinerary, new.itinerary, strict=True))
+    names = ("begin", "nodes", "service_minutes", "links")
+    return all(np.array_equal(getattr(old.itinerary, name), getattr(new.itinerary, name)) for name in names)
 
 
 def simulate(

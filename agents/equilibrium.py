@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from typing import TypedDict
 
-import numpy as np
-
 from ..scenarios.settings import EquilibriumSettings
-from ..sim.arrays import Floats
 from .trial import Gain
 from .truck import Truck
 
@@ -28,12 +25,6 @@ COLUMNS = {
     "windows": "avoidable_late_minutes",
     "service": "servable_customers",
 }
-
-
-def load_difference(driven: Floats, assigned: Floats) -> float:
-    """The summed absolute difference between two truck loads, as a share of the larger."""
-    total = max(driven.sum(), assigned.sum())
-    return float(np.abs(driven - assigned).sum() / total) if total > 0 else 0.0
 
 
 def allowed_seconds(truck: Truck, tolerance: EquilibriumSettings) -> float:

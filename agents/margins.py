@@ -29,27 +29,26 @@ def overruns(problem: RoutingProblem, tour: Tour) -> Iterator[tuple[Limit, float
 class Margins:
     """How far ahead of each limit that it has overrun on the road a carrier now plans, beyond its usual buffer."""
 
+    loading_minutes: Sequence[float]  # at each depot
     learnt: dict[Limit, float] = field(default_factory=dict)
 
     def tighten(self, problem: RoutingProblem, buffer: float) -> RoutingProblem:
-        """The problem with each hard limit brought forward."""
+        """The problem as the search gets it: with each hard limit brought forward, and tours that start loaded."""
 
         def margin(kind: Literal["window", "closing", "shift", "range"], of: int) -> float:
             return self.learnt.get(Limit(kind, of), 0.0) + (0.0 if kind == "range" else buffer)
 
         customers = [_earlier(customer, margin("window", at)) for at, customer in enumerate(problem.customers)]
-        closes = [max(depot.closes - margin("closing", at), depot.opens) for at, depot in enumerate(problem.depots)]
-        for truck_type in problem.fleet:
-            closes[truck_type.depot] = max(closes[truck_type.depot], truck_type.departure or 0.0)
-        depots = [replace(depot, closes=time) for depot, time in zip(problem.depots, closes, strict=True)]
-        fleet = [
-            replace(
-                truck_type,
-                max_shift_minutes=max(truck_type.max_shift_minutes - margin("shift", at), 1e-9),
-                range_km=max(truck_type.range_km - margin("range", at), 1e-9),
-            )
-            for at, truck_type in enumerate(problem.fleet)
-        ]
+        depots, fleet = [], []
+        for at, depot in enumerate(problem.depots):
+            opens = depot.opens + self.loading_minutes[at]
+            fixed = [kind.departure for kind in problem.fleet if kind.depot == at and kind.departure is not None]
+            depots.append(replace(depot, opens=opens, closes=max(depot.closes - margin("closing", at), opens, *fixed)))
+        for at, kind in enumerate(problem.fleet):
+            shift = max(kind.max_shift_minutes - margin("shift", at) - self.loading_minutes[kind.depot], 1e-9)
+            departure = None if kind.departure is None else max(kind.departure, depots[kind.depot].opens)
+            range_km = max(kind.range_km - margin("range", at), 1e-9)
+            fleet.append(replace(kind, max_shift_minutes=shift, range_km=range_km, departure=departure))
         return replace(problem, customers=customers, depots=depots, fleet=fleet)
 
     def learn(self, problem: RoutingProblem, planned: Sequence[Tour], driven: Sequence[Tour], least: float) -> bool:

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..scenarios import Scenario
+from ..sim.alternatives import Alternatives
 from ..sim.arrays import Floats
 from ..sim.driving import Itinerary
-from ..sim.roads import Drive
+from ..sim.roads import NO_OPTIONS, Drive
 from ..sim.routing import Customer, Depot, RoutingProblem, Stop, Tour, TruckType
+from .outlook import Outlook
 
 T = TypeVar("T")
 
@@ -19,14 +21,25 @@ class Orders:
     """A carrier's `depots`, `fleet` and `customers`. Its sites are the depots and then the customers."""
 
     def __init__(self, scenario: Scenario, carrier: str) -> None:
-        self.depots = scenario.depots[scenario.depots["carrier"] == carrier].reset_index(drop=True)
-        self.customers = scenario.customers[scenario.customers["carrier"] == carrier].reset_index(drop=True)
-        fleet = scenario.fleet[scenario.fleet["depot"].isin(self.depots["id"]) & (scenario.fleet["count"] > 0)]
-        self.fleet = fleet.reset_index(drop=True)
+        rules = scenario._rules
+        depots, customers = (
+            scenario.depots.assign(place=rules.docks),
+            scenario.customers.assign(place=rules.bays, kerb=rules.kerbs),
+        )
+        self.depots = depots[depots["carrier"] == carrier].reset_index(drop=True)
+        self.customers = customers[customers["carrier"] == carrier].reset_index(drop=True)
+        fleet = scenario.fleet.assign(bans=rules.fleet_bans)
+        self.fleet = fleet[fleet["depot"].isin(self.depots["id"]) & (fleet["count"] > 0)].reset_index(drop=True)
         self.site_ids: list[str] = [*self.depots["id"], *self.customers["id"]]
         self.nodes = scenario.network.node_index.find([*self.depots["node"], *self.customers["node"]]).astype(np.int32)
+        self.fleet_rows: list[dict[Any, Any]] = self.fleet.to_dict("records")
+        self.collects = bool(self.depots["collect"].any())
+        self.loading_minutes: list[float] = self.depots["loading_minutes"].tolist()
+        self.alternatives: Alternatives | None = None  # its trucks' only paths, if they draw from a few
         self._scenario, self._carrier = scenario, carrier
-        self._weights = self.fleet["pce"].to_numpy() * scenario.settings.freight.scale
+        self._bans: list[int] = self.fleet["bans"].tolist()
+        self._places = np.array([*self.depots["place"], *self.customers["place"]], np.int32)
+        self._kerbs = np.array([*[-1] * len(self.depots), *self.customers["kerb"]], np.int32)
         self.depot_list = _records(Depot, self.depots.assign(site=self.depots.index))
         self.customer_list = _records(Customer, self.customers.assign(site=len(self.depots) + self.customers.index))
         depot_of = {name: at for at, name in enumerate(self.depots["id"])}
@@ -40,17 +53,23 @@ class Orders:
             ),
         )
 
-    def problem(self, minutes: Floats, km: Floats) -> RoutingProblem:
-        """The carrier's day, on these matrices between its sites."""
+    def problem(self, outlook: Outlook) -> RoutingProblem:
+        """The carrier's day on these roads. A truck type that is under other bans than the first has its own times."""
+        bans = self._bans or [0]
+        matrices = {ban: outlook.between(self.nodes, ban, self.alternatives) for ban in set(bans)}
+        fleet = [
+            kind if ban == bans[0] else dataclasses.replace(kind, minutes=matrices[ban][0], km=matrices[ban][1])
+            for kind, ban in zip(self.truck_types, self._bans, strict=True)
+        ]
         return RoutingProblem(
-            minutes=minutes,
-            km=km,
-            periods=self._scenario.periods,
+            minutes=matrices[bans[0]][0],
+            km=matrices[bans[0]][1],
+            periods=outlook.periods,
             depots=self.depot_list,
             customers=self.customer_list,
-            fleet=self.truck_types,
+            fleet=fleet,
             split=self._scenario.settings.freight.split,
-            collect=bool(self.depots["collect"].any()),
+            collect=self.collects,
         )
 
     def sites(self, tour: Tour) -> list[int]:
@@ -72,19 +91,39 @@ class Orders:
                 customer = problem.customers[stop.customer]
                 opens[at] = customer.earliest
                 service[at] = customer.service_minutes + customer.service_minutes_per_unit * stop.quantity
-        no_paths = np.zeros(len(opens), np.int64), np.zeros(0, np.int32)
-        weight = float(self._weights[tour.truck_type])
-        return Itinerary(self.nodes[self.sites(tour)], opens, service, *no_paths, float(tour.depart), weight)
+        sites, kind, settings = self.sites(tour), tour.truck_type, self._scenario.settings
+        service[0], places = self.loading_minutes[sites[0]], self._places[sites]
+        seed = (settings.seed, *self._carrier.encode())
+        return Itinerary(
+            nodes=self.nodes[sites],
+            opens=opens,
+            queue_minutes=np.zeros(len(sites)),
+            service_minutes=service,
+            bays=np.where(service > 0, places, np.int32(-1)),
+            kerbs=self._kerbs[sites],
+            options=NO_OPTIONS if self.alternatives is None else self.alternatives.options(sites, seed),
+            first_link=np.zeros(len(sites), np.int64),
+            links=np.zeros(0, np.int32),
+            begin=float(tour.depart - service[0]),
+            weight=self.fleet_rows[kind]["pce"] * settings.freight.scale,
+            subject_to=self._bans[kind],
+        )
 
     def as_driven(self, tour: Tour, drive: Drive) -> Tour:
-        """The tour with the times and kilometres of a drive along the roads."""
+        """The tour with the times and kilometres of a drive. It starts when the truck is ready to load."""
         arrive, start, depart = (times.tolist() for times in drive.timing[:3])
         stops = (
             Stop(stop.customer, stop.quantity, arrive[at], start[at], depart[at])
             for at, stop in enumerate(tour.stops, 1)
         )
         km = float(self._scenario.network.length_km[drive.itinerary.links].sum())
-        return Tour(tour.truck_type, depart[0], tuple(stops), arrive[-1], drive.driving_minutes, km)
+        return Tour(tour.truck_type, arrive[0], tuple(stops), arrive[-1], drive.driving_minutes, km)
+
+    def co2_kg(self, tour: Tour, drive: Drive) -> Floats:
+        """What a truck emits on each link: so much a kilometre, and so much for each hour over the free-flow time."""
+        network, kind, links = self._scenario.network, self.fleet_rows[tour.truck_type], drive.itinerary.links
+        congested = np.maximum(drive.timing.leave - drive.timing.enter - network.free_flow_minutes[links], 0) / 60
+        return kind["co2_kg_per_km"] * network.length_km[links] + kind["co2_kg_per_congested_hour"] * congested
 
     def earlier_tours(self, stops: pd.DataFrame) -> list[Tour]:
         """The tours in a table of stops, as far as the carrier has their customers and trucks left for them."""

@@ -33,6 +33,7 @@ class Run(Day):
     carriers: pd.DataFrame
     unserved: pd.DataFrame
     sites: pd.DataFrame
+    emissions: pd.DataFrame
     summary: dict[str, Any]
     network: Network
     first_day: Day
@@ -77,6 +78,8 @@ class Run(Day):
         if sites.empty:
             remedy = did_you_mean(str(carrier), known, f"Choose from {', '.join(known)}.")
             raise InputError(f'There is no carrier "{carrier}". {remedy}')
-        minutes = self.links["minutes"].to_numpy(np.float64).reshape(len(self.periods), -1)
+        minutes = np.where(self.links["capacity_lost"] < 1, self.links["minutes"], np.inf).reshape(
+            len(self.periods), -1
+        )
         nodes = self.network.node_index.find(sites["node"])
         return Matrices(list(sites["site"]), self.periods, *TruckRouter(self.network, minutes).between(nodes))

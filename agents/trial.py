@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..scenarios.settings import EquilibriumSettings
 from ..sim.roads import Drive, Roads
 from ..sim.routing import Plan, RoutingProblem, Tour, Unserved, tour_cost
+from .departures import send_out
 from .margins import overruns
 from .orders import Orders
 
@@ -72,12 +73,10 @@ def try_out(
     orders: Orders, problem: RoutingProblem, roads: Roads, current: Sequence[Drive], plan: Plan, buffer: float
 ) -> Trial:
     """On a copy of the roads, take the carrier's current trucks off and send the plan's out, one after another."""
-    roads, drives = roads.copy(), []
+    roads = roads.copy()
     for drive in current:
         roads.put(drive, -1)
-    for tour in plan.tours:
-        drive = roads.send(orders.itinerary(problem, tour))
-        drives.append(_adjust_departure(orders, problem, roads, tour, drive, buffer))
+    drives = [send_out(orders, problem, roads, tour, buffer) for tour in plan.tours]
     return appraise(orders, problem, roads, plan.tours, drives, plan.unserved)
 
 
@@ -99,30 +98,3 @@ def gain(current: Trial, other: Trial, tolerance: EquilibriumSettings) -> Gain:
         return Gain(customers=int(other_short < short))
     # A carrier that pays nothing for driving measures a saving against its whole cost.
     return Gain(share=max(current.cost - other.cost, 0.0) / (current.driving_cost or current.cost or 1.0))
-
-
-def _adjust_departure(
-    orders: Orders, problem: RoutingProblem, roads: Roads, tour: Tour, drive: Drive, buffer: float
-) -> Drive:
-    """The matrices' best departure is a little off on the links: leave later by a needless wait, or earlier if late."""
-    truck_type = problem.fleet[tour.truck_type]
-    if truck_type.departure is not None:
-        return drive
-
-    def score(candidate: Drive) -> tuple[float, float]:
-        driven = orders.as_driven(tour, candidate)
-        worst = max(amount for limit, amount in overruns(problem, driven) if limit.kind in ("window", "closing"))
-        return max(worst + buffer / 2, 0.0), tour_cost(problem, driven)
-
-    before, waits = score(drive), drive.timing.start - drive.timing.arrive
-    shift = -before[0] - buffer / 2 if before[0] else next((float(wait) for wait in waits if wait > 0), 0.0)
-    depart = max(drive.itinerary.depart + shift, float(problem.depots[truck_type.depot].opens))
-    if depart == drive.itinerary.depart:
-        return drive
-    roads.put(drive, -1)
-    roads.put(moved := roads.drive(drive.itinerary._replace(depart=depart)))
-    if score(roads.drive(moved.itinerary)) < before:
-        return moved
-    roads.put(moved, -1)
-    roads.put(drive)
-    return drive

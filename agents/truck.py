@@ -1,16 +1,13 @@
 """Trucks: each drives the tour that its carrier gives it, along paths that it chooses itself."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import mesa
-import numpy as np
-import simpy
 
-from ..sim.driving import Itinerary, Timing
+from ..sim.driving import Itinerary
 from ..sim.roads import Drive, Roads
 from ..sim.routing import Tour
-from .car import pass_links
+from .driving_day import DrivingDay, Process
 
 
 class Duty(NamedTuple):
@@ -59,19 +56,12 @@ class Truck(mesa.Agent):
             roads.put(moved, -1)
             roads.put(self.planned)
 
-    def work(self, env: simpy.Environment, roads: Roads) -> Iterator[simpy.Event]:
-        """Its SimPy process, which starts at its departure: drive, wait, serve, and so on until it is back."""
+    def work(self, day: DrivingDay) -> Process:
+        """Its SimPy process, which starts when it is ready to load."""
         assert self.duty
-        plan = self.duty.itinerary
-        clock, stops, legs = plan.depart, [(plan.depart,) * 3], []
-        for stop in range(1, len(plan.nodes)):
-            enter, leave = roads.traverse(plan.links[plan.first_link[stop - 1] : plan.first_link[stop]], clock)
-            yield from pass_links(env, leave)
-            arrive = float(leave[-1]) if len(leave) else clock
-            start = max(arrive, plan.opens[stop])
-            yield env.timeout(start - arrive)
-            clock = start + plan.service_minutes[stop]
-            yield env.timeout(clock - start)
-            stops.append((arrive, start, clock))
-            legs.append((enter, leave))
-        self.driven = Drive(plan, Timing(*np.array(stops).T.copy(), *map(np.concatenate, zip(*legs, strict=True))))
+        self.driven = yield from day.tour(self.duty.itinerary)
+
+    def remember(self, roads: Roads) -> None:
+        """Expect tomorrow to be as these roads have it. On the real ones that is today, queues included."""
+        assert self.duty and self.driven
+        self.planned = self.driven if roads.respond else roads.drive(self.duty.itinerary)

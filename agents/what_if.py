@@ -18,7 +18,7 @@ def duration_curves(city: City) -> list[dict[str, Any]]:
     keeps every hard limit.
     """
     traffic, scenario = city._traffic, city.scenario
-    roads = Roads(scenario.network, scenario.periods, traffic.cars + traffic.trucks, respond=False)
+    roads = Roads(traffic.streets, traffic.cars, traffic.load, respond=False)
     first, last = scenario.periods.edges[[0, -1]]
     step = 15 * np.ceil(len(city.trucks) * (last - first) / 15 / MOST_CURVE_POINTS) or 15
     rows = []
@@ -28,14 +28,14 @@ def duration_curves(city: City) -> list[dict[str, Any]]:
             tour, itinerary = truck.duty
             depot = carrier._problem.depots[carrier._problem.fleet[tour.truck_type].depot]
             times = np.arange(max(first, depot.opens), min(last, depot.closes), step).tolist()
-            for depart in sorted({*times, itinerary.depart}):
-                moved = itinerary._replace(depart=depart)
+            for depart in sorted({*times, itinerary.begin}):
+                moved = itinerary._replace(begin=depart, queue_minutes=np.zeros(len(itinerary.nodes)))
                 driven = carrier._orders.as_driven(tour, roads.send(moved))
                 unhindered = roads.send(moved._replace(opens=np.zeros(len(moved.opens)))).timing.arrive[-1]
                 late = max(amount for _, amount in overruns(carrier._problem, driven))
                 rows.append(
                     {"truck": truck.name, "carrier": carrier.name, "depart": depart}
                     | {"duration_minutes": driven.finish - depart, "unhindered_minutes": float(unhindered - depart)}
-                    | {"punctual": late <= city._tolerance.late_minutes, "chosen": depart == itinerary.depart}
+                    | {"punctual": late <= city._tolerance.late_minutes, "chosen": depart == itinerary.begin}
                 )
     return rows

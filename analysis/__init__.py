@@ -1,6 +1,7 @@
 """What becomes of a run: its folder, pages and figures, and studies made of many runs."""
 
 from .calibration import calibrate
+from .checkpoint import run_scenario
 from .figures import (
     plot_activity,
     plot_congestion,
@@ -17,10 +18,20 @@ from .matrix_files import save_matrices
 from .playback import save_playback
 from .report import save_report
 from .run_folder import open_run, save_run
-from .studies import Study, departure_study, depots_study, planning_study, sensitivity_study, split_study
+from .studies import (
+    Study,
+    ban_study,
+    departure_study,
+    depots_study,
+    planning_study,
+    reliability_study,
+    sensitivity_study,
+    split_study,
+)
 
 __all__ = [
     "Study",
+    "ban_study",
     "calibrate",
     "departure_study",
     "depots_study",
@@ -35,6 +46,8 @@ __all__ = [
     "plot_tours",
     "plot_travel_times",
     "plot_truck_delay",
+    "reliability_study",
+    "run_scenario",
     "save_geojson",
     "save_matrices",
     "save_playback",

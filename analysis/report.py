@@ -15,6 +15,7 @@ from . import figures
 from .figures.maps import MOST_TOUR_MAPS
 from .figures.street_map import COMPUTED_LAYOUT, street_map
 from .pages import Chart, Link, Page, Section, Stat, Stats, Table
+from .street_report import street_sections
 from .timeline import mean_slowdown, visits
 from .verdict import count, findings, made_up, verdict
 
@@ -23,7 +24,7 @@ def save_report(run: Run, path: str | os.PathLike[str], *, playback: str | None 
     """Write the run's report as one HTML file. `playback` names a playback page beside it, to link to."""
     sections = [_verdict(run, playback), _headlines(run), _days(run), _roads(run)]
     if run.summary["customers"]:
-        sections += [_tours(run), _service(run)]
+        sections += [_tours(run), _service(run), *street_sections(run)]
     tone = "good" if run.converged else "bad"
     Page(run.summary["name"], verdict(run), [*sections, _inputs(run)], "Run report", tone).save(path)
 

@@ -21,7 +21,7 @@ from .playback import save_playback
 from .report import save_report
 
 DAY_TABLES = [field.name for field in dataclasses.fields(Day)]
-RUN_TABLES = [*DAY_TABLES, "days", "carriers", "unserved", "sites"]
+RUN_TABLES = [*DAY_TABLES, "days", "carriers", "unserved", "sites", "emissions"]
 RUN_FILES = [
     "summary.json",
     "report.html",

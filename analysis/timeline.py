@@ -8,6 +8,7 @@ import pandas as pd
 from ..agents import Day, Run
 from ..scenarios.clock import parse_clock, within_day
 from ..sim.arrays import Flags, Floats, Ints
+from ..sim.bans import make_bans
 from ..sim.driving import traverse
 from ..sim.errors import InputError
 
@@ -117,7 +118,8 @@ def car_tracks(run: Run, day: Day | None = None) -> Tracks:
     every = max(1, -(-sum(map(len, paths)) // MOST_CAR_LINKS))
     trips = [(path, depart) for path, depart in zip(paths[::every], cars["depart"][::every], strict=True) if len(path)]
     edges, minutes = run.periods.edges, np.array(by_period(run, "minutes", day).T, order="C")
-    times = [traverse(edges, minutes, path, float(depart)) for path, depart in trips]
+    no_bans = make_bans(run.network.link_count)
+    times = [traverse(edges, minutes, no_bans, 0, path, float(depart)) for path, depart in trips]
     return Tracks(
         np.cumsum([0, *(len(path) for path, _ in trips)]),
         np.concatenate([np.zeros(0, np.int64), *(path for path, _ in trips)]),

@@ -19,17 +19,17 @@ def run(
     scenario: ScenarioName,
     out: Annotated[Path | None, typer.Option(help="The folder for the results; by default runs/NAME.")] = None,
     changes: Changes = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on from the last day saved in that folder.")] = False,
     threads: Threads = None,
 ) -> None:
     """Simulate a scenario, day after day, to equilibrium."""
     loaded = open_scenario(scenario, changes)
-    from ..agents import Progress, simulate
-    from ..analysis import save_run
-    from ..analysis.output import check_folder
-    from ..analysis.run_folder import RUN_FILES
+    from ..agents import Progress
+    from ..analysis.checkpoint import CHECKPOINT, run_scenario
 
     folder = out or default_folder(scenario)
-    check_folder(folder, RUN_FILES)
+    if resume and not (folder / CHECKPOINT).exists():
+        say(f"{folder} has no saved day, so the run starts from the first.")
     with status() as update:
 
         def report(progress: Progress) -> None:
@@ -38,9 +38,7 @@ def run(
             else:
                 update(f"day {progress.day}: {progress.stage}", progress.done, progress.total)
 
-        result = simulate(loaded, threads=threads, progress=report)
-        update("writing the results", 0, 0)
-        save_run(result, folder)
+        result = run_scenario(loaded, folder, resume=resume, threads=threads, progress=report)
     _summarise(result, folder)
     if not result.converged:
         raise typer.Exit(NOT_CONVERGED)

@@ -114,6 +114,42 @@ def split(
     _study("split", _Common(scenario, out, changes, replications, workers, scheduler))
 
 
+@app.command()
+@guarded
+def ban(
+    scenario: ScenarioName,
+    out: Out = None,
+    threshold: Annotated[
+        float | None, typer.Option(help="The longest acceptable mean car trip, in minutes; by default 1.3 × free flow.")
+    ] = None,
+    changes: Changes = None,
+    replications: Replications = 1,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Does a truck ban help?"""
+    _study("ban", _Common(scenario, out, changes, replications, workers, scheduler), threshold=threshold)
+
+
+@app.command()
+@guarded
+def reliability(
+    scenario: ScenarioName,
+    out: Out = None,
+    days: Annotated[int, typer.Option(min=1, help="How many random days to drive.")] = 200,
+    buffers: Annotated[
+        list[float] | None,
+        typer.Option("--buffer", min=0, help="Also plan with this buffer, in minutes. May be repeated."),
+    ] = None,
+    changes: Changes = None,
+    replications: Replications = 1,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """How often is each customer served on time, when days differ?"""
+    _study("reliability", _Common(scenario, out, changes, replications, workers, scheduler), days=days, buffers=buffers)
+
+
 def _study(name: str, common: _Common, **arguments: Any) -> None:
     scenario = open_scenario(common.scenario, common.changes)
     from .. import analysis

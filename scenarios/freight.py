@@ -26,7 +26,9 @@ DEPOT_COLUMNS = (
     *PLACE_COLUMNS,
     Column("opens", "clock", nan),
     Column("closes", "clock", nan),
-    Column("reload_minutes", default=0.0),
+    Column("loading_minutes", default=0.0),
+    Column("reload_minutes", default=nan),
+    Column("docks", "count", nan, least=1, most=1e6),
     Column("collect", "flag", False),
     Column("made_up", "flag", False),
 )
@@ -44,6 +46,8 @@ FLEET_COLUMNS = (
     Column("max_shift_minutes", default=inf, positive=True),
     Column("departure", "clock", nan),
     Column("max_trips", "count", 1, least=1, most=100),
+    Column("co2_kg_per_km", default=0.0),
+    Column("co2_kg_per_congested_hour", default=0.0),
 )
 CUSTOMER_COLUMNS = (
     Column("id", "text", aliases="customer customer_id name"),
@@ -58,6 +62,8 @@ CUSTOMER_COLUMNS = (
     Column("early_cost_per_minute", default=0.0),
     Column("late_cost_per_minute", default=0.0),
     Column("late_cost", default=0.0),
+    Column("bays", "count", 0, most=1e6),
+    Column("street", "text", ""),
     Column("made_up", "flag", False),
 )
 WINDOW_PRICES = ("early_cost_per_minute", "late_cost_per_minute", "late_cost")
@@ -101,6 +107,12 @@ def build_freight(
         _join_carriers(tables["depots"], tables["customers"])
         _join_fleet(tables["depots"], tables["fleet"], day)
         _soften_priced_windows(tables["customers"])
+        depots = tables["depots"]
+        depots.values["reload_minutes"] = np.where(
+            depots.given("reload_minutes"), depots["reload_minutes"], depots["loading_minutes"]
+        )
+        if network is not None:
+            tables["customers"].look_up("street", network.link_index, "is no link of the network. Give a link's id.")
     findings.raise_problems()
     check_sites(Counter([*tables["depots"]["carrier"], *tables["customers"]["carrier"]]), len(day.periods))
     counts = [f"{tables[name]['made_up'].sum():,} of {len(tables[name]):,} {name}" for name in ("customers", "depots")]

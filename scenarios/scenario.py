@@ -4,6 +4,7 @@ import dataclasses
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from .freight import MADE_UP_SITES, build_freight
 from .networks import NetworkSource, build_network
 from .settings import Settings
 from .settings_file import make_settings, read_settings
+from .street import StreetRules, street_rules
 from .tables import Source
 from .trips import TripSource, build_trips
 from .water import with_water
@@ -77,6 +79,16 @@ class Scenario:
         matrices = self._matrices * (len(profile) // len(self._matrices))
         return [trips.scaled(traffic.scale * factor) for trips, factor in zip(matrices, profile, strict=True)]
 
+    @cached_property
+    def _rules(self) -> StreetRules:
+        return street_rules(self)
+
+    def _checked(self) -> "Scenario":
+        """Bans and closures can be checked only against all the other inputs."""
+        if self.settings.bans or self.settings.closures:
+            _ = self._rules
+        return self
+
     def replace(self, settings: Mapping[str, Any] | None = None, **inputs: Any) -> "Scenario":
         """A copy with other settings, such as `{"traffic.scale": 1.2}`, or other inputs, as in `make_scenario`."""
         if unknown := set(inputs) - set(FILE_SETTINGS):
@@ -99,7 +111,7 @@ class Scenario:
                 freight = build_freight((tables[0], tables[1], tables[2]), self.network, new, findings)
                 kept = [note for note in self.notes if not note.startswith(MADE_UP_SITES)]
                 scenario = dataclasses.replace(scenario, **freight._asdict(), notes=_notes(findings, kept))
-        return scenario
+        return scenario._checked()
 
 
 def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Scenario:
@@ -165,7 +177,7 @@ def build_scenario(settings: Settings, folder: Path, given: Mapping[str, Any], f
             findings.notes.append("traffic.profile is not set, so every period has the same cars.")
     freight = build_freight(tables, network, settings, findings)
     assert network is not None
-    return Scenario(settings, network, *freight, _notes(findings), matrices, folder, given)
+    return Scenario(settings, network, *freight, _notes(findings), matrices, folder, given)._checked()
 
 
 def _notes(findings: Findings, earlier: Sequence[str] = ()) -> tuple[str, ...]:

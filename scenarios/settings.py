@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
 
+from ..sim.bans import MOST_BANS
 from ..sim.clock import format_clock
 from ..sim.periods import Periods
 from .clock import DAY, end_after, parse_clock
@@ -41,9 +42,15 @@ def _files(value: Any) -> Any:
     return value
 
 
+def _link_ids(value: Any) -> Any:
+    return [str(link) if type(link) is int else link for link in value] if isinstance(value, list) else value
+
+
 Clock = Annotated[float, BeforeValidator(parse_clock), PlainSerializer(_write_clock)]
 Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
+Corner = Annotated[list[float], Field(min_length=2, max_length=2)]
+LinkIds = Annotated[list[str], BeforeValidator(_link_ids), Field(min_length=1)]
 
 
 def about(description: str, default: Any = None, **limits: Any) -> Any:
@@ -75,7 +82,30 @@ class NetworkSettings(Section):
     truck_height_metres: Amount = about("For OpenStreetMap: roads with less headroom are closed to trucks.", 3.2)
 
 
-class DaySettings(Section):
+class _Spell(Section):
+    start: Clock = about("When it starts, each day.", ...)
+    end: Clock = about("When it ends. It may be after midnight.", ...)
+
+    @model_validator(mode="after")
+    def _ends_after_start(self) -> Self:
+        if self.end == self.start or end_after(self.start, self.end) is None:
+            raise ValueError(
+                f"{self.span} ends before it starts. For the next day, write {format_clock(self.end + DAY)}."
+            )
+        return self
+
+    @property
+    def span(self) -> str:
+        """`from 08:00 to 09:00`"""
+        return f"from {format_clock(self.start)} to {format_clock(self.end)}"
+
+    @property
+    def last_minute(self) -> float:
+        """The end, in minutes after the midnight before the start."""
+        return end_after(self.start, self.end) or self.end
+
+
+class DaySettings(_Spell):
     """The simulated day."""
 
     start: Clock = about("When the first period starts.", 360.0)
@@ -84,20 +114,12 @@ class DaySettings(Section):
 
     @model_validator(mode="after")
     def _whole_periods(self) -> Self:
-        span = f"from {format_clock(self.start)} to {format_clock(self.end)}"
-        if self.end == self.start or end_after(self.start, self.end) is None:
-            raise ValueError(f"{span} ends before it starts. For the next day, write {format_clock(self.end + DAY)}.")
         count = (self.last_minute - self.start) / self.period_minutes
         if count > MOST_PERIODS:
-            raise ValueError(f"{span} has over {MOST_PERIODS} periods, which is the limit. Raise period_minutes.")
+            raise ValueError(f"{self.span} has over {MOST_PERIODS} periods, which is the limit. Raise period_minutes.")
         if abs(count - round(count)) > 1e-9 or count < 0.5:
-            raise ValueError(f"{span} is not a whole number of periods. Change period_minutes or end.")
+            raise ValueError(f"{self.span} is not a whole number of periods. Change period_minutes or end.")
         return self
-
-    @property
-    def last_minute(self) -> float:
-        """The end, in minutes after the midnight before the start."""
-        return end_after(self.start, self.end) or self.end
 
     @property
     def periods(self) -> Periods:
@@ -136,6 +158,43 @@ class FreightSettings(Section):
     )
     split: bool = about("Whether several trucks may share one customer's demand.", False)
     buffer_minutes: Amount = about("How long before a hard window closes carriers aim to be there.", 2.0)
+    double_parking: float = about(
+        "The share of its street's capacity that a truck takes where there is no bay.", 0.0, ge=0, le=0.95
+    )
+    paths: int = about("With 2 or more, trucks draw each leg's path from up to so many.", 1, ge=1, le=10)
+    dispersion: Positive = about("With several paths: one a minute longer is exp(-dispersion) times as likely.", 0.5)
+
+
+class Ban(_Spell):
+    """Trucks enter none of these links during this time. With neither links nor an area, it holds everywhere."""
+
+    name: str | None = about("What the ban study calls it.")
+    truck_types: list[str] | None = about("The fleet's types that it applies to; by default all.", min_length=1)
+    links: LinkIds | None = about("The ids of its links.")
+    area: list[Corner] | None = about("Or a polygon's corners: every link with an end inside it.", min_length=3)
+
+    @model_validator(mode="after")
+    def _one_extent(self) -> Self:
+        if self.links is not None and self.area is not None:
+            raise ValueError("has both links and an area. Keep one, or write two bans.")
+        return self
+
+
+class Closure(_Spell):
+    """Links that are closed to everyone for whole periods."""
+
+    links: LinkIds = about("The ids of its links.", ...)
+
+
+class BadDaySettings(Section):
+    """How days differ, in the reliability study. A spread is the standard deviation of a factor's logarithm."""
+
+    day_spread: float = about("Of one factor on all link times in a day, as for weather.", 0.1, ge=0, le=2)
+    link_spread: float = about("Of a factor on each link's time in a day.", 0.25, ge=0, le=2)
+    service_spread: float = about("Of a factor on each customer's service time.", 0.3, ge=0, le=2)
+    incidents: float = about("How many happen on a mean day, mostly on busy links at busy times.", 3.0, ge=0, le=100)
+    incident_minutes: Positive = about("How long each lasts.", 45.0)
+    incident_share: float = about("The share of its link's capacity that each takes.", 0.6, ge=0, le=0.95)
 
 
 class GenerateSettings(Section):
@@ -190,9 +249,14 @@ class Settings(Section):
     generate: GenerateSettings = GenerateSettings()
     search: SearchSettings = SearchSettings()
     equilibrium: EquilibriumSettings = EquilibriumSettings()
+    bad_days: BadDaySettings = BadDaySettings()
+    bans: list[Ban] = about(Ban.__doc__ or "", [])
+    closures: list[Closure] = about(Closure.__doc__ or "", [])
 
     @model_validator(mode="after")
     def _one_for_each_period(self) -> Self:
+        if len(self.bans) + len(self.closures) > MOST_BANS:
+            raise ValueError(f"there are over {MOST_BANS} bans and closures. Join those that have the same hours.")
         count = len(self.day.periods)
         for key in ("profile", "trips"):
             values = getattr(self.traffic, key)

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 
@@ -36,6 +36,15 @@ _SAMPLES = {
     "freight.fleet": "fleet.csv",
     "freight.customers": "customers.csv",
     "search.seconds": 10,
+    "bans.start": "07:00",
+    "bans.end": "09:00",
+    "bans.name": "morning, in the centre",
+    "bans.truck_types": ["truck"],
+    "bans.links": [1, 2],
+    "bans.area": [[-1.5, -0.6], [1.5, -0.2], [1.2, 1.6], [-1.5, 1.2]],
+    "closures.start": "10:00",
+    "closures.end": "14:00",
+    "closures.links": [601, 602],
 }
 
 
@@ -78,9 +87,22 @@ def _lines(section: Section, prefix: str) -> Iterator[str]:
         if isinstance(value, Section):
             yield f"\n[{prefix}{name}]  # {type(value).__doc__}"
             yield from _lines(value, f"{prefix}{name}.")
+        elif name in ("bans", "closures"):
+            yield from _list_lines(name, get_args(field.annotation)[0], values[name])
         else:
             shown = _SAMPLES[prefix + name] if value is None else values[name]
             setting = (
                 f"{'' if name in section.model_fields_set and value is not None else '# '}{name} = {toml_value(shown)}"
             )
             yield f"{setting:<31} # {field.description}"
+
+
+def _list_lines(name: str, kind: type[Section], entries: list[dict[str, Any]]) -> Iterator[str]:
+    """A table for each entry, and then one in comments to copy."""
+    for entry in entries:
+        yield f"\n[[{name}]]"
+        yield from (f"{key} = {toml_value(value)}" for key, value in entry.items() if value is not None)
+    yield f"\n# [[{name}]]  # {kind.__doc__}"
+    for key, field in kind.model_fields.items():
+        setting = f"# {key} = {toml_value(_SAMPLES[f'{name}.{key}'])}"
+        yield f"{setting:<31} # {field.description}"

@@ -21,3 +21,12 @@ def with_room(buffer: Indices, used: int, more: int) -> Indices:
     larger = np.empty(2 * (used + more), np.int32)
     copy_run(buffer, 0, larger, 0, used)
     return larger
+
+
+@inline
+def same_run(one: Indices, other: Indices) -> bool:
+    """Whether two arrays hold the same indices."""
+    alike = 0
+    while alike < min(len(one), len(other)) and one[alike] == other[alike]:
+        alike += 1
+    return alike == len(one) == len(other)

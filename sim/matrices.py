@@ -36,17 +36,19 @@ class TruckRouter:
             metric = customise(network._hierarchy, np.where(network.trucks_allowed, row, np.inf))
             self._metrics.append((metric, arc_totals(metric, network.length_km)))
 
-    def between(self, sources: ArrayLike, targets: ArrayLike | None = None) -> tuple[Floats, Floats]:
+    def between(
+        self, sources: ArrayLike, targets: ArrayLike | None = None, periods: Sequence[int] | None = None
+    ) -> tuple[Floats, Floats]:
         """Minutes and kilometres [source, target, period] between node positions; by default among the sources."""
         rows, row_of = self._distinct(sources)
         columns, column_of = self._distinct(sources if targets is None else targets)
-        shape = (len(rows), len(columns), len(self._metrics))
+        periods = range(len(self._metrics)) if periods is None else periods
+        shape = (len(periods), len(rows), len(columns))
         minutes, km = np.empty(shape), np.empty(shape)
-        for period, (metric, arc_km) in enumerate(self._metrics):
-            found = many_to_many(self._network._hierarchy, metric, arc_km, rows, columns)
-            minutes[:, :, period], km[:, :, period] = found
+        for at, period in enumerate(periods):
+            minutes[at], km[at] = many_to_many(self._network._hierarchy, *self._metrics[period], rows, columns)
         cells = np.ix_(row_of, column_of)
-        return minutes[cells], km[cells]
+        return np.moveaxis(minutes, 0, 2).copy()[cells], np.moveaxis(km, 0, 2).copy()[cells]
 
     def _distinct(self, nodes: ArrayLike) -> tuple[Indices, Indices]:
         distinct, position = np.unique(np.asarray(nodes, dtype=np.int32), return_inverse=True)

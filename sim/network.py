@@ -1,5 +1,6 @@
 """The road network, as arrays with an entry for each link or node."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,7 @@ from .errors import InputError
 from .graph import Graph, build_graph
 from .hierarchy import Hierarchy, build_hierarchy
 from .ids import IdIndex, as_ids
+from .landmarks import landmark_bounds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,6 +127,16 @@ class Network:
     @cached_property
     def _hierarchy(self) -> Hierarchy:
         return build_hierarchy(self._graph)
+
+    @cached_property
+    def _bounds(self) -> Floats:
+        return landmark_bounds(self._hierarchy, self.free_flow_minutes)
+
+    def _with_costs(self, **columns: Floats) -> "Network":
+        """The same roads with other capacities or times, which share the work of ordering them."""
+        twin = copy.copy(self)
+        vars(twin).update(columns, _hierarchy=self._hierarchy)
+        return twin
 
     def _check(self) -> None:
         """The kernels check no bounds, so nothing unsound may pass here."""

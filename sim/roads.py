@@ -1,17 +1,25 @@
 """The roads through one day, as trucks find them and change them."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from .alternatives import Alternatives
 from .arrays import Floats, Indices
-from .delay import link_costs, link_delay
-from .driving import Conditions, Itinerary, Timing, add_load, drive, reroute, traverse
-from .matrices import TruckRouter
+from .bans import Bans, make_bans
+from .bays import Bookings
+from .delay import link_delay
+from .driving import Conditions, Itinerary, Timing, add_load, drive, refresh, traverse
+from .fastest import Atlas
 from .network import Network
 from .periods import Periods
+from .rerouting import reroute
+from .traffic.paths import Paths
+
+NO_OPTIONS = Paths(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0))
 
 
 class Drive(NamedTuple):
@@ -26,74 +34,165 @@ class Drive(NamedTuple):
         return float((self.timing.leave - self.timing.enter).sum())
 
 
-class Roads:
-    """Link times in each period at the flows `flow[period, link]`.
+class Load(NamedTuple):
+    """What trucks do to the roads, [period, link]: their `flow` in cars an hour, and the trucks `parked` on average."""
 
-    If the roads `respond`, a truck that is put on them or taken off changes those times; the cars stay where they are.
-    Roads that do not respond are what a carrier believes in when it ignores the trucks' own traffic.
+    flow: Floats
+    parked: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Streets:
+    """A network through a day, with its rules.
+
+    While a truck is double-parked its link loses `parking_share` of its capacity. Each truck stands for `scale` real
+    ones, and any that stand on a link together block the same lane. `bays` has each place's number of docks or bays.
     """
 
-    def __init__(self, network: Network, periods: Periods, flow: Floats, *, respond: bool = True) -> None:
-        delay = link_delay(network)
-        minutes = np.column_stack([link_costs(delay, row)[0] for row in flow])
-        self.network, self.periods, self.respond = network, periods, respond
-        self._now = Conditions(periods.edges, delay, np.array(flow.T, order="C"), minutes)
+    network: Network
+    periods: Periods
+    bans: Bans | None = None
+    bays: Sequence[int] = ()
+    parking_share: float = 0.0
+    scale: float = 1.0
+
+    def load(self, drives: Iterable[Drive] = ()) -> Load:
+        """Each truck loads a link in the period in which it enters it."""
+        drives, shape = list(drives), (len(self.periods), self.network.link_count)
+        load = Load(np.zeros(shape), np.zeros(shape))
+        if not drives:
+            return load
+        links = np.concatenate([itinerary.links for itinerary, _ in drives])
+        period = self.periods.index(np.concatenate([timing.enter for _, timing in drives]))
+        weights = np.repeat([plan.weight for plan, _ in drives], [len(plan.links) for plan, _ in drives])
+        entries = np.bincount(period * shape[1] + links, weights, shape[0] * shape[1]).reshape(shape)
+        for one in drives if self.parking_share else ():
+            np.add.at(load.parked.T, *self.parking(one))
+        return load._replace(flow=entries * (60 / self.periods.minutes)[:, None])
+
+    def parking(self, loaded: Drive) -> tuple[Indices, Floats]:
+        """The links on which a truck double-parks, and for each the trucks that this makes in each period."""
+        stops, edges = loaded.itinerary.kerbs >= 0, np.array([-np.inf, *self.periods.edges[1:-1], np.inf])
+        arrive, depart = loaded.timing.arrive[stops, None], loaded.timing.depart[stops, None]
+        minutes = np.maximum(np.minimum(depart, edges[1:]) - np.maximum(arrive, edges[:-1]), 0)
+        return loaded.itinerary.kerbs[stops], self.scale * minutes / self.periods.minutes
+
+    def capacity_lost(self, parked: Floats) -> Floats:
+        """The share of capacity that these parked trucks take."""
+        return self.parking_share * np.clip(parked, 0, 1)
+
+
+class Roads:
+    """Link times in each period, under `cars[period, link]` and the trucks' `load`.
+
+    If the roads `respond`, a truck that is put on them or taken off changes those times and the `bookings` of docks;
+    the cars stay where they are. Roads that do not respond are what a carrier believes in when it ignores trucks.
+    """
+
+    def __init__(self, streets: Streets, cars: Floats, load: Load | None = None, *, respond: bool = True) -> None:
+        network, load = streets.network, load or streets.load()
+        self.streets, self.network, self.respond = streets, network, respond
+        self.bookings = Bookings(streets.bays)
+        self._parked = load.parked.T.copy()
+        flow, squeeze = (cars + load.flow).T.copy(), 1 / (1 - streets.capacity_lost(self._parked))
+        bans = streets.bans or make_bans(network.link_count)
+        self._now = Conditions(streets.periods.edges, link_delay(network), flow, squeeze, np.empty_like(flow), bans)
+        refresh(self._now, np.arange(network.link_count, dtype=np.int32))
 
     @property
     def minutes(self) -> Floats:
         """Link times [period, link]."""
         return self._now.minutes.T
 
+    @property
+    def bans(self) -> Bans:
+        """The bans, of which there may be none."""
+        return self._now.bans
+
     def copy(self) -> "Roads":
         """Roads on which to try a move."""
         twin = copy.copy(self)
         if self.respond:
             twin._now = self._now._replace(flow=self._now.flow.copy(), minutes=self._now.minutes.copy())
+            twin.bookings = self.bookings.copy()
+            if self.streets.parking_share:
+                twin._parked, twin._now = self._parked.copy(), twin._now._replace(squeeze=self._now.squeeze.copy())
         return twin
 
-    def router(self) -> TruckRouter:
-        """For matrices at the link times as they are now."""
-        return TruckRouter(self.network, self.minutes)
+    def with_minutes(self, periods: Periods, minutes: Floats) -> "Roads":
+        """Roads with these link times [period, link] instead, only to drive on."""
+        twin = copy.copy(self)
+        twin.respond, twin._now = False, self._now._replace(edges=periods.edges, minutes=minutes.T.copy())
+        return twin
 
-    def traverse(self, links: Indices, depart: float) -> tuple[Floats, Floats]:
-        """When a vehicle enters and leaves each of these links."""
-        return traverse(self._now.edges, self._now.minutes, links, depart)
+    def alternatives(self, nodes: Indices, count: int, dispersion: float) -> Alternatives:
+        """A few distinct paths between these nodes, found on the day's mean link times."""
+        day = self.with_minutes(Periods([0, 1]), self.minutes.mean(axis=0, keepdims=True))
+        return Alternatives(day._now, self._atlas, nodes, count, dispersion)
+
+    def traverse(self, links: Indices, depart: float, subject_to: int = 0) -> tuple[Floats, Floats]:
+        """When a vehicle, subject to these bans, enters and leaves each of these links."""
+        return traverse(self._now.edges, self._now.minutes, self._now.bans, subject_to, links, depart)
 
     def drive(self, itinerary: Itinerary) -> Drive:
         """The itinerary, timed."""
-        return Drive(itinerary, drive(self._now.edges, self._now.minutes, itinerary))
+        return Drive(itinerary, drive(self._now.edges, self._now.minutes, self._now.bans, itinerary))
+
+    def fit(self, itinerary: Itinerary) -> Drive:
+        """The itinerary of a truck that is not on the roads, timed as it queues for gaps between others' bookings."""
+        timed = self.drive(itinerary._replace(queue_minutes=np.zeros(len(itinerary.nodes))))
+        for stop in np.flatnonzero(itinerary.bays >= 0).tolist():
+            ready, minutes = float(timed.timing.start[stop]), float(itinerary.service_minutes[stop])
+            if wait := self.bookings.next_gap(int(itinerary.bays[stop]), ready, minutes) - ready:
+                timed.itinerary.queue_minutes[stop] = wait
+                timed = self.drive(timed.itinerary)
+        return timed
 
     def put(self, loaded: Drive, sign: float = 1.0) -> None:
-        """Put a truck's load on the roads, or with a sign of -1 take it off."""
+        """Put a truck on the roads, or with a sign of -1 take it off."""
         if self.respond:
             add_load(self._now, loaded.itinerary.links, loaded.timing.enter, sign * loaded.itinerary.weight)
+            self._stand(loaded, sign)
+
+    def book(self, loaded: Drive, sign: float = 1.0) -> None:
+        """Note when a truck holds docks and bays, or with a sign of -1 forget it."""
+        plan, timing = loaded
+        for stop in np.flatnonzero(plan.bays >= 0) if self.respond and self.streets.bays else ():
+            change = self.bookings.add if sign > 0 else self.bookings.remove
+            change(int(plan.bays[stop]), float(timing.start[stop]), float(timing.depart[stop]))
 
     def better_paths(self, loaded: Drive) -> tuple[Itinerary, float]:
-        """For a truck that is on the roads: its fastest paths, and the minutes they would save once it had moved."""
+        """For a truck that is on the roads: its best paths, and the minutes they would save once it had moved."""
         return self._reroute(loaded.itinerary, loaded.timing.enter, move=False)
 
     def move(self, loaded: Drive) -> Drive:
-        """Move a truck that is on the roads, and its load, to its fastest paths."""
-        return self.drive(self._reroute(loaded.itinerary, loaded.timing.enter, move=True)[0])
+        """Move a truck that is on the roads to its best paths."""
+        moved = self.drive(self._reroute(loaded.itinerary, loaded.timing.enter, move=True)[0])
+        self._stand(loaded, -1)
+        self._stand(moved, 1)
+        return moved
 
     def send(self, itinerary: Itinerary) -> Drive:
-        """Put a truck that is not yet on the roads on its fastest paths. Its own paths are ignored."""
+        """Put a truck that is not yet on the roads on its best paths. Its own paths are ignored."""
         blank = itinerary._replace(first_link=np.zeros(len(itinerary.nodes), np.int64), links=np.zeros(0, np.int32))
-        return self.drive(self._reroute(blank, np.zeros(0), move=True)[0])
+        sent = self.drive(self._reroute(blank, np.zeros(0), move=True)[0])
+        self._stand(sent, 1)
+        return sent
+
+    @property
+    def _atlas(self) -> Atlas:
+        return Atlas(self.network._graph, self.network.trucks_allowed, self.network._bounds)
 
     def _reroute(self, itinerary: Itinerary, enter: Floats, move: bool) -> tuple[Itinerary, float]:
-        network, weight = self.network, itinerary.weight * self.respond
-        found = reroute(self._now, network._graph, network.trucks_allowed, itinerary, enter, weight, move)
-        return itinerary._replace(first_link=found[0], links=found[1]), found[2]
+        first_link, links, saved = reroute(
+            self._now, self._atlas, itinerary, enter, itinerary.weight * self.respond, move
+        )
+        return itinerary._replace(first_link=first_link, links=links), saved
 
-
-def truck_load(network: Network, periods: Periods, drives: Iterable[Drive]) -> Floats:
-    """The flow [period, link], in cars an hour, of trucks that load each link in the period in which they enter it."""
-    drives, shape = list(drives), (len(periods), network.link_count)
-    if not drives:
-        return np.zeros(shape)
-    links = np.concatenate([itinerary.links for itinerary, _ in drives])
-    period = periods.index(np.concatenate([timing.enter for _, timing in drives]))
-    weights = np.repeat([itinerary.weight for itinerary, _ in drives], [len(timing.enter) for _, timing in drives])
-    entries = np.bincount(period * shape[1] + links, weights, shape[0] * shape[1]).reshape(shape)
-    return entries * (60 / periods.minutes)[:, None]
+    def _stand(self, loaded: Drive, sign: float) -> None:
+        self.book(loaded, sign)
+        if self.respond and self.streets.parking_share:
+            links, parked = self.streets.parking(loaded)
+            np.add.at(self._parked, links, sign * parked)
+            self._now.squeeze[links] = 1 / (1 - self.streets.capacity_lost(self._parked[links]))
+            refresh(self._now, links)

@@ -1,10 +1,21 @@
 """Studies: a question, answered by many runs."""
 
+from .ban import ban_study
 from .departure import departure_study
 from .depots import depots_study
 from .planning import planning_study
+from .reliability import reliability_study
 from .sensitivity import sensitivity_study
 from .split import split_study
 from .study import Study
 
-__all__ = ["Study", "departure_study", "depots_study", "planning_study", "sensitivity_study", "split_study"]
+__all__ = [
+    "Study",
+    "ban_study",
+    "departure_study",
+    "depots_study",
+    "planning_study",
+    "reliability_study",
+    "sensitivity_study",
+    "split_study",
+]

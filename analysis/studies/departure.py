@@ -107,8 +107,10 @@ def _findings(
         if worst not in best:
             answer += f", which costs {change(cost, worst.mean('cost', carrier))} than {worst.case.name}"
         if not free.error:
-            saving = f"costs {change(free.mean('cost', carrier), cost)} than that"
-            answer += f"; letting each truck choose {'gains nothing that can be measured' if alike(free, best[0], 'cost', carrier) else saving}"
+            gain = f"costs {change(free.mean('cost', carrier), cost)} than that"
+            if alike(free, best[0], "cost", carrier):
+                gain = "gains nothing that can be measured"
+            answer += f"; letting each truck choose {gain}"
         if best[1:]:
             caveats.append(
                 f"{listed([outcome.case.name for outcome in best[1:]])} cannot be told apart from {best[0].case.name}."

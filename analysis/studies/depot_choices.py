@@ -62,7 +62,7 @@ class Siting:
         rivals = scenario.depots["id"][scenario.depots["carrier"] != carrier]
         if len(taken := self.candidates["id"][self.candidates["id"].isin(rivals)]):
             raise InputError(f'The candidate "{taken.iloc[0]}" has the id of another carrier\'s depot. Rename it.')
-        self._sizes = [rows.tolist() for rows in self.candidates.groupby("id", sort=False).indices.values()]
+        self._sizes = [list(map(int, rows)) for rows in self.candidates.groupby("id", sort=False).indices.values()]
         self._capacity, self._cost = (self.candidates[name].to_numpy(np.float64) for name in ("capacity", "cost"))
         self._demand = float(self.customers["demand"].sum())
         self._haul = self._haul_costs(self.candidates["node"])
@@ -117,7 +117,7 @@ class Siting:
         return sorted(filter(self.suffices, found), key=lambda step: (self.estimate(step), step))
 
     def scenario(self, choice: Choice) -> Scenario:
-        """The scenario with these depots in place of the carrier's own, each with the trucks that its capacity fills."""
+        """The scenario with these depots in place of the carrier's own, with the trucks that their capacities fill."""
         scenario, sites = self._scenario, self.candidates.iloc[list(choice)]
         model = self._own_depots[self._own_depots["id"] == self._truck["depot"].item()]
         model = model.drop(columns=[column.name for column in PLACE_COLUMNS], errors="ignore")

@@ -35,7 +35,7 @@ def depots_study(
     max_cases: int = 32,
     **options: Unpack[Options],
 ) -> Study:
-    """Take choices of depots to equilibrium, and find those that trade a carrier's cost best against all traffic's time.
+    """Take choices of depots to equilibrium, and find the best trades of a carrier's cost against all traffic's time.
 
     Args:
         candidates: a table with `id`, a place, `capacity` and `cost` a day; rows with one id are sizes of one site.
@@ -147,7 +147,8 @@ def _findings(scenario: Scenario, siting: Siting, tried: dict[Choice, Outcome], 
     maps = [
         Chart(
             _plot_map(scenario, siting, choice, outcome, number),
-            f"{outcome.case.name}: it costs {outcome.mean('carrier_cost'):,.0f}, and all traffic takes {outcome.mean('traffic_hours'):,.0f} h.",
+            f"{outcome.case.name}: it costs {outcome.mean('carrier_cost'):,.0f}, "
+            f"and all traffic takes {outcome.mean('traffic_hours'):,.0f} h.",
         )
         for number, outcome in enumerate(front, 1)
         for choice in tried

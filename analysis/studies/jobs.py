@@ -12,7 +12,8 @@ from typing import Any
 import pandas as pd
 
 from ...agents import City
-from ...agents.records import carriers_table, day_figures, stops_table
+from ...agents.day_tables import stops_table
+from ...agents.records import carriers_table, day_figures
 from ...scenarios import Scenario
 from ...scenarios.fingerprint import fingerprint
 

@@ -63,7 +63,7 @@ class Outcome:
 def with_tables(scenario: Scenario, **tables: pd.DataFrame) -> Scenario:
     """The scenario with tables that a study made. A warning about those would tell the user nothing."""
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        return scenario.replace(**tables)
+        return scenario.replace(None, **tables)
 
 
 def half_interval(values: Floats) -> float:

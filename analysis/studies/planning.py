@@ -10,6 +10,7 @@ from ...agents import City
 from ...scenarios import Scenario
 from ..figures.theme import ACCENT, FULL, INK, ROAD, RULE, legend, new_panels
 from ..pages import Chart, Section
+from ..verdict import count
 from .charts import compare_cases, figure_text
 from .jobs import Answer
 from .outcomes import Case, Outcome, alike, half_interval, serving_all
@@ -65,8 +66,8 @@ def _findings(outcomes: list[Outcome]) -> Findings:
                 f"takes {change(total.mean('truck_driving_hours'), driving)} driving than planning on {belief}"
             )
         if outcome.mean("late_stops"):
-            late = f"{figure_text(outcome.mean('late_stops'))} stops late, by {outcome.mean('late_minutes'):,.0f} minutes in all"
-            caveats.append(f"Plans made on {belief} reach {late}.")
+            late = f"{count(outcome.mean('late_stops'), 'stop')} late, by {outcome.mean('late_minutes'):,.0f} minutes"
+            caveats.append(f"Plans made on {belief} reach {late} in all.")
         if outcome.mean("unserved") != total.mean("unserved"):
             caveats.append(f"Plans made on {belief} serve other customers, so their totals are not like for like.")
     answer = f"Planning on all traffic {', and '.join(clauses)}." if clauses else "The cases could not be compared."

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...agents import City
-from ...agents.records import stops_table
+from ...agents.day_tables import stops_table
 from ...scenarios import InputError, Scenario
 from ..figures.theme import ACCENT, BAD, FULL, HEAT_MAP, INK, PAPER, new_panels
 from ..pages import Chart, Section

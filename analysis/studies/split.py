@@ -38,8 +38,11 @@ def _findings(whole: Outcome, split: Outcome) -> Findings:
     if whole.error or split.error:
         answer = "The cases could not be compared."
     elif gained:
-        answer = f"Split deliveries serve {figure_text(abs(gained))} {'more' if gained > 0 else 'fewer'} of the customers in full, with {trucks}."
+        served = f"{figure_text(abs(gained))} {'more' if gained > 0 else 'fewer'}"
+        answer = f"Split deliveries serve {served} of the customers in full, with {trucks}."
         best = [split if gained > 0 else whole]
+    elif not split.mean("split_customers"):
+        answer = "Split deliveries do not help here: where they are allowed, no carrier makes one."
     elif alike(whole, split):
         answer = f"Split deliveries cannot be told apart from whole ones in cost, with {trucks}."
     else:

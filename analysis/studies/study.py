@@ -80,6 +80,8 @@ def conclude(scenario: Scenario, outcomes: Sequence[Outcome], findings: Findings
     for name, values in findings.marks.items():
         results.insert(len(results.columns) - 1, name, list(values))
     caveats = [*findings.caveats, *_troubles(outcomes)]
+    if all(len(outcome.answers) < 2 for outcome in outcomes):
+        caveats.append("This is one seed, and equilibria differ by chance. Check a small gain with --replications 5.")
     headings = {name: heading for name, heading in (HEADINGS | dict(findings.columns)).items() if name in results}
     shown = results[list(headings)].rename(columns=headings)
     shown.insert(0, "case", [outcome.case.name for outcome in outcomes])
@@ -138,13 +140,13 @@ def _troubles(outcomes: Sequence[Outcome]) -> list[str]:
 
 def _method(scenario: Scenario, outcomes: Sequence[Outcome]) -> list[str]:
     seeds, settings = max(len(outcome.answers) for outcome in outcomes), scenario.settings
-    noise = "With one seed there are no intervals; --replications 5 shows how much is chance."
+    noise = "With one seed there are no intervals."
     if seeds > 1:
-        noise = f"Figures are means, and bars are {CONFIDENCE:.0%} intervals; a difference within its interval is no difference."
+        noise = f"Figures are means, and bars {CONFIDENCE:.0%} intervals. A difference within its interval is none."
     return [
         f"Each of the {count(len(outcomes), 'case')} was simulated until traffic and carriers settled, with the same "
         f"{count(seeds, 'seed')}. Carriers ignore savings under {settings.equilibrium.carrier_share:.1%} of their "
         f"driving cost, so cases closer than that cannot be told apart. {noise}",
-        f"Truck figures are those of the simulated trucks, each of which stands for {settings.freight.scale:g} on the road. "
+        f"Truck figures are those of the simulated trucks, each of which stands for {settings.freight.scale:g}. "
         "Unless the fleet has prices, a tour's cost is its duration in minutes.",
     ]

@@ -1,7 +1,7 @@
 """What a carrier asks of the routing search."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 
 import numpy as np
@@ -61,6 +61,8 @@ class TruckType:
     max_shift_minutes: float = inf
     departure: float | None = None
     max_trips: int = 1
+    minutes: Floats | None = field(default=None, repr=False, compare=False)
+    km: Floats | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

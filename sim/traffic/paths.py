@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices, Ints
-from ..buffers import copy_run, with_room
+from ..buffers import copy_run, same_run, with_room
 from ..hierarchy import Hierarchy, Metric
 from ..jit import inline, kernel
 from ..trees import aim, new_tree, search, trace
@@ -133,14 +133,9 @@ def sweep(hierarchy: Hierarchy, metric: Metric, pairs: Pairs, old: Paths, keep_u
 @inline
 def _first_alike(first_link: Ints, links: Indices, first: int, path: int) -> int:
     """The first path from `first` on that has the links of `path`."""
-    length = first_link[path + 1] - first_link[path]
     for other in range(first, path):
-        if first_link[other + 1] - first_link[other] == length:
-            alike = 0
-            while alike < length and links[first_link[other] + alike] == links[first_link[path] + alike]:
-                alike += 1
-            if alike == length:
-                return other
+        if same_run(links[first_link[other] : first_link[other + 1]], links[first_link[path] : first_link[path + 1]]):
+            return other
     return path
 
 

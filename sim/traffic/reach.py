@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Flags
+from ..arrays import Flags, Floats
 from ..errors import InputError
 from ..hierarchy import customise
 from ..network import Network
@@ -18,12 +18,16 @@ def check_nodes(network: Network, trips: Trips) -> None:
         raise InputError(f"The trips name nodes beyond the network's {network.node_count}. Are they another network's?")
 
 
-def reachable(network: Network, trips: Trips) -> Flags:
-    """Whether each pair has a path."""
+def free_flow_minutes(network: Network, trips: Trips, closed: Flags | bool = False) -> Floats:
+    """Each pair's least time on empty roads, keeping off the closed links; infinite if it has no path."""
     check_nodes(network, trips)
-    metric = customise(network._hierarchy, network.free_flow_minutes)
-    costs = [load_shortest(network._hierarchy, metric, pairs)[1] for pairs in cut_into_blocks(trips)]
-    return np.isfinite(np.concatenate(costs))
+    metric = customise(network._hierarchy, np.where(closed, np.inf, network.free_flow_minutes))
+    return np.concatenate([load_shortest(network._hierarchy, metric, pairs)[1] for pairs in cut_into_blocks(trips)])
+
+
+def reachable(network: Network, trips: Trips, closed: Flags | bool = False) -> Flags:
+    """Whether each pair has a path."""
+    return np.isfinite(free_flow_minutes(network, trips, closed))
 
 
 def no_path_message(network: Network, stranded: Trips) -> str:
