@@ -4,37 +4,57 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..sim.arrays import Floats
 from ..sim.roads import Drive, Roads
-from ..sim.routing import RoutingProblem, Tour, tour_cost
+from ..sim.routing import Depot, RoutingProblem, Tour, tour_cost
 from .margins import overruns
 from .orders import Orders
 
+STEP_MINUTES = 10
 MOST_GAPS_TRIED = 12  # in each direction
 
 
 def send_out(orders: Orders, problem: RoutingProblem, roads: Roads, tour: Tour, buffer: float) -> Drive:
-    """Put a tour on the roads, on its best paths, at the best of a few departures near the one planned."""
+    """Put a tour on the roads at its best departure and on its best paths, given the trucks that are out already.
+
+    The search sends all of a carrier's trucks out in the quietest hour, where they would jam each other. Choosing
+    again here, one truck after another, spreads them.
+    """
     sent = roads.send(orders.itinerary(problem, tour))
     truck_type = problem.fleet[tour.truck_type]
-    opens = float(problem.depots[truck_type.depot].opens)
+    depot = problem.depots[truck_type.depot]
 
     def score(drive: Drive) -> tuple[float, float]:
         driven = orders.as_driven(tour, drive)
-        worst = max(amount for limit, amount in overruns(problem, driven) if limit.kind in ("window", "closing"))
-        return round(max(worst + buffer / 2, 0.0), 9), round(tour_cost(problem, driven), 9)
+        worst = max(amount for limit, amount in overruns(problem, driven) if limit.kind != "range")
+        return round(max(worst + buffer / 2, 0.0), 6), round(tour_cost(problem, driven), 6)
 
     roads.put(sent, -1)
     candidates = [roads.fit(sent.itinerary)]
     if truck_type.departure is None:
-        tight, (plan, timing) = score(sent)[0], sent
-        waits = timing.start - timing.arrive
-        shift = -tight - buffer / 2 if tight else next((float(wait) for wait in waits if wait > 0), 0.0)
-        if shift:
-            candidates.append(roads.fit(plan._replace(begin=max(plan.begin + shift, opens))))
-        candidates += [drive for later in (True, False) for drive in _into_gaps(roads, candidates[0], later, opens)]
+        due = [np.inf if stop.customer is None else problem.customers[stop.customer].latest for stop in tour.stops]
+        for begin in _begins(roads, sent, depot, np.array([np.inf, *due, depot.closes]) - buffer / 2):
+            candidates.append(roads.fit(sent.itinerary._replace(begin=begin)))
+        queued = [drive for drive in candidates if drive.itinerary.queue_minutes.any()]
+        candidates += [
+            gap for drive in queued for later in (True, False) for gap in _into_gaps(roads, drive, later, depot.opens)
+        ]
     best = min(candidates, key=score) if len(candidates) > 1 else candidates[0]
     roads.put(best)
-    return best
+    return best if abs(best.itinerary.begin - sent.itinerary.begin) < STEP_MINUTES else roads.move(best)
+
+
+def _begins(roads: Roads, sent: Drive, depot: Depot, due: Floats) -> list[float]:
+    """Other times to begin: just enough earlier to be punctual, or later to save a wait, and the whole day's best."""
+    (plan, timing), opens = sent, float(depot.opens)
+    late, waits = float((timing.start - due).max()), timing.start - timing.arrive
+    nudged = max(
+        plan.begin + (-1.5 * late if late > 0 else next((float(wait) for wait in waits if wait > 0), 0.0)), opens
+    )
+    last = min(float(due.min()), max(roads.streets.periods.edges[-1], plan.begin))
+    begins = np.array([plan.begin, nudged, *np.arange(opens, last, STEP_MINUTES)])
+    best = roads.shortest_begin(plan, begins, due)
+    return sorted({nudged, plan.begin if np.isnan(best) else best} - {plan.begin})
 
 
 def _into_gaps(roads: Roads, drive: Drive, later: bool, opens: float) -> Iterator[Drive]:

@@ -83,17 +83,42 @@ def traverse(
 
 
 @kernel
-def drive(edges: Floats, minutes: Floats, bans: Bans, plan: Itinerary) -> Timing:
-    """The itinerary's times at these link times."""
+def drive(roads: Conditions, plan: Itinerary, weight: float) -> Timing:
+    """The itinerary's times, with `weight` more on each link that it enters."""
     stops, links, clock = len(plan.nodes), len(plan.links), plan.begin
     timing = Timing(np.empty(stops), np.empty(stops), np.empty(stops), np.empty(links), np.empty(links))
     for stop in range(stops):
         for at in range(plan.first_link[max(stop - 1, 0)], plan.first_link[stop]):
-            timing.enter[at] = entry_time(bans, plan.subject_to, plan.links[at], clock)
-            timing.leave[at] = clock = leave_link(edges, minutes, plan.links[at], timing.enter[at])
+            timing.enter[at] = entry_time(roads.bans, plan.subject_to, plan.links[at], clock)
+            timing.leave[at] = clock = _leave_with(roads, plan.links[at], timing.enter[at], weight)
         timing.arrive[stop], timing.start[stop] = clock, start_at(plan, stop, clock)
         timing.depart[stop] = clock = timing.start[stop] + plan.service_minutes[stop]
     return timing
+
+
+@kernel
+def shortest_begin(roads: Conditions, plan: Itinerary, weight: float, begins: Floats, due: Floats) -> float:
+    """The first of `begins` at which the itinerary is shortest and starts no stop after it is `due`; NaN if none."""
+    best, least = np.nan, np.inf
+    for begin in begins:
+        clock = begin
+        for stop in range(len(plan.nodes)):
+            for link in plan.links[plan.first_link[max(stop - 1, 0)] : plan.first_link[stop]]:
+                clock = _leave_with(roads, link, entry_time(roads.bans, plan.subject_to, link, clock), weight)
+            start = start_at(plan, stop, clock)
+            clock = start + plan.service_minutes[stop]
+            if start > due[stop] or clock - begin > least - 1e-6:
+                break
+        else:
+            best, least = begin, clock - begin
+    return best
+
+
+@inline
+def _leave_with(roads: Conditions, link: int, enter: float, weight: float) -> float:
+    period = period_at(roads.edges, enter)
+    minutes = minutes_with(roads, link, period, weight) if weight > 0 else roads.minutes[link, period]
+    return arrival(roads.edges, roads.minutes[link], period, enter, minutes)
 
 
 @inline

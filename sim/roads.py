@@ -12,7 +12,7 @@ from .arrays import Floats, Indices
 from .bans import Bans, make_bans
 from .bays import Bookings
 from .delay import link_delay
-from .driving import Conditions, Itinerary, Timing, add_load, drive, refresh, traverse
+from .driving import Conditions, Itinerary, Timing, add_load, drive, refresh, shortest_begin, traverse
 from .fastest import Atlas
 from .network import Network
 from .periods import Periods
@@ -134,18 +134,22 @@ class Roads:
         """When a vehicle, subject to these bans, enters and leaves each of these links."""
         return traverse(self._now.edges, self._now.minutes, self._now.bans, subject_to, links, depart)
 
-    def drive(self, itinerary: Itinerary) -> Drive:
-        """The itinerary, timed."""
-        return Drive(itinerary, drive(self._now.edges, self._now.minutes, self._now.bans, itinerary))
+    def drive(self, itinerary: Itinerary, *, joining: bool = False) -> Drive:
+        """The itinerary, timed. A truck that is `joining` is not on the roads yet, and adds its own load."""
+        return Drive(itinerary, drive(self._now, itinerary, itinerary.weight * (joining and self.respond)))
+
+    def shortest_begin(self, itinerary: Itinerary, begins: Floats, due: Floats) -> float:
+        """For a truck that is not on the roads: which of these times gives the shortest punctual day, or NaN."""
+        return shortest_begin(self._now, itinerary, itinerary.weight * self.respond, begins, due)
 
     def fit(self, itinerary: Itinerary) -> Drive:
         """The itinerary of a truck that is not on the roads, timed as it queues for gaps between others' bookings."""
-        timed = self.drive(itinerary._replace(queue_minutes=np.zeros(len(itinerary.nodes))))
+        timed = self.drive(itinerary._replace(queue_minutes=np.zeros(len(itinerary.nodes))), joining=True)
         for stop in np.flatnonzero(itinerary.bays >= 0).tolist():
             ready, minutes = float(timed.timing.start[stop]), float(itinerary.service_minutes[stop])
             if wait := self.bookings.next_gap(int(itinerary.bays[stop]), ready, minutes) - ready:
                 timed.itinerary.queue_minutes[stop] = wait
-                timed = self.drive(timed.itinerary)
+                timed = self.drive(timed.itinerary, joining=True)
         return timed
 
     def put(self, loaded: Drive, sign: float = 1.0) -> None:
