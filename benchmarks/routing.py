@@ -1,0 +1,247 @@
+"""Runs cityhaul's routing beside KAYROS and PyVRP on public instances, and prints the mean gaps as a Markdown table.
+
+    pip install -e ".[benchmarks]"
+    python benchmarks/routing.py DATA --jobs 2
+
+DATA holds the folders dabia, solomon, cordeau, split and vrplib. Every run has one thread. Whatever cost a solver
+claims, its stops are timed afresh and priced by the checker.
+"""
+
+import argparse
+import csv
+import json
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from dataclasses import asdict, dataclass
+from math import inf
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+import numpy as np
+
+from cityhaul.scenarios.instances import read_instance
+from cityhaul.sim.routing import Plan, PlanError, RoutingProblem, Stop, Tour, check_plan, route, schedule, tour_cost
+
+
+@dataclass(frozen=True)
+class Suite:
+    """A row of the table: the files that match a pattern, the time for each, and who else can solve them."""
+
+    pattern: str
+    seconds: float
+    peer: str | None
+
+
+SUITES = {
+    "dabia-100": Suite("dabia/*_100.json", 10, "kayros"),
+    "dabia-100-quick": Suite("dabia/*_100.json", 1, None),
+    "dabia-25": Suite("dabia/*_25.json", 10, None),
+    "solomon": Suite("solomon/*.txt", 10, "pyvrp"),
+    "cordeau": Suite("cordeau/p*.txt", 10, "pyvrp"),
+    "split": Suite("split/[Se]*.[st]*", 10, None),
+    "X-n502-k39": Suite("vrplib/X-n502-k39.vrp", 30, "pyvrp"),
+    "RC1_10_1": Suite("vrplib/RC1_10_1.vrp", 30, "pyvrp"),
+    "PR11A": Suite("vrplib/PR11A.vrp", 30, "pyvrp"),
+    "X-n101-k25": Suite("vrplib/X-n101-k25.vrp", 10, "pyvrp"),
+    "X115-HVRP": Suite("vrplib/X115-HVRP.vrp", 10, "pyvrp"),
+}
+SOLUTION_UNITS = {"PR11A": 0.001, "X115-HVRP": 100}  # these solutions are not in their instances' units
+
+
+@dataclass(frozen=True)
+class Run:
+    """One solver on one file with one seed."""
+
+    suite: str
+    path: str
+    solver: str
+    seed: int
+    seconds: float
+
+
+def best_known(path: Path) -> float:
+    """The published cost, from the solution beside the file or from its folder's table."""
+    if (solution := path.with_suffix(".sol")).exists():
+        return float(re.findall(r"Cost:?\s*([\d.]+)", solution.read_text())[0]) * SOLUTION_UNITS.get(path.stem, 1)
+    with (path.parent / "best.csv").open() as table:
+        return next(float(row["best"]) for row in csv.DictReader(table) if row["instance"] == path.stem)
+
+
+def untimed(problem: RoutingProblem, truck_type: int, customers: list[int]) -> Tour:
+    """A peer's tour, whose times are yet to be found."""
+    stops = tuple(Stop(customer, problem.customers[customer].demand, 0, 0, 0) for customer in customers)
+    return Tour(truck_type, 0, stops, 0, 0, 0)
+
+
+def prepare_cityhaul(problem: RoutingProblem) -> Callable[[float, int], list[Tour]]:
+    """Load the compiled code. Like each `prepare_`, it returns the part that is timed."""
+    route(problem, iterations=1)
+    return lambda seconds, seed: list(route(problem, seconds=seconds, seed=seed).tours)
+
+
+def prepare_pyvrp(problem: RoutingProblem) -> Callable[[float, int], list[Tour]]:
+    """PyVRP takes whole numbers, so distances are scaled by the least power of ten that loses next to nothing."""
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    distances = problem.minutes[:, :, 0]
+    scale = next((10**k for k in range(3) if np.allclose(distances * 10**k, np.rint(distances * 10**k), 0, 1e-6)), 1000)
+
+    def scaled(value: float) -> int:
+        return round(value * scale) if value < inf else np.iinfo(np.int64).max
+
+    clients = [
+        pyvrp.Client(
+            location=customer.site,
+            delivery=[scaled(customer.demand)],
+            service_duration=scaled(customer.service_minutes),
+            tw_early=scaled(customer.earliest),
+            tw_late=scaled(customer.latest),
+        )
+        for customer in problem.customers
+    ]
+    trucks = [
+        pyvrp.VehicleType(
+            num_available=truck.count,
+            capacity=[scaled(truck.capacity)],
+            start_depot=truck.depot,
+            end_depot=truck.depot,
+            fixed_cost=scaled(truck.dispatch_cost),
+            tw_early=scaled(problem.depots[truck.depot].opens),
+            tw_late=scaled(problem.depots[truck.depot].closes),
+            shift_duration=scaled(truck.max_shift_minutes),
+            unit_distance_cost=round(truck.cost_per_driving_hour / 60),
+        )
+        for truck in problem.fleet
+    ]
+    depots = [pyvrp.Depot(depot.site, scaled(depot.opens), scaled(depot.closes)) for depot in problem.depots]
+    lengths = np.rint(distances * scale).astype(np.int64)
+    durations = np.ceil(distances * scale - 1e-6).astype(np.int64)  # up, so that no tour outlasts its shift unscaled
+    data = pyvrp.ProblemData([pyvrp.Location(0, 0) for _ in distances], clients, depots, trucks, [lengths], [durations])
+
+    def solve(seconds: float, seed: int) -> list[Tour]:
+        routes = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best.routes()
+        return [untimed(problem, tour.vehicle_type(), [s.idx for s in tour if s.is_client()]) for tour in routes]
+
+    return solve
+
+
+def prepare_kayros(problem: RoutingProblem) -> Callable[[float, int], list[Tour]]:
+    """KAYROS takes each arc's arrival time as a piecewise-linear function of the departure."""
+    import kayros
+    from mamut_routing_lib.td import BenchmarkInstanceTDVRPTW, InstanceATFs, LoadedTDInstance
+    from mamut_routing_lib.td.pwlf import NDCPWLF
+
+    assert problem.periods is not None
+    edges, depot, (truck,) = problem.periods.edges, problem.depots[0], problem.fleet
+    horizon, sites = (float(edges[0]), float(edges[-1])), range(len(problem.minutes))
+
+    def arrivals(minutes: np.ndarray) -> Any:
+        if not minutes.any():
+            return NDCPWLF(list(horizon), list(horizon))
+        clock = np.append(edges, edges[-1] + 2 * minutes[-1])
+        covered = np.concatenate([[0], (np.diff(clock) / np.append(minutes, minutes[-1])).cumsum()])
+        departs = np.union1d(edges, np.interp(covered[:-1] - 1, covered, clock))
+        arrives = np.interp(np.interp(departs, clock, covered) + 1, covered, clock)
+        return NDCPWLF(departs.tolist(), np.maximum.accumulate(arrives).tolist())
+
+    arcs = {(i, j): arrivals(problem.minutes[i, j]) for i in sites for j in sites if i != j}
+    instance = BenchmarkInstanceTDVRPTW.model_construct(
+        instance_name="instance",
+        num_customers=len(problem.customers),
+        num_vehicles=truck.count,
+        vehicle_capacity=int(truck.capacity),
+        demands=[0, *(int(customer.demand) for customer in problem.customers)],
+        service_times=[0, *(float(customer.service_minutes) for customer in problem.customers)],
+        time_windows=[(depot.opens, depot.closes), *((c.earliest, c.latest) for c in problem.customers)],
+        horizon=horizon,
+    )
+    functions = InstanceATFs("instance", "Dabia2013", horizon, len(problem.customers), arcs)
+    loaded = LoadedTDInstance(instance, functions, Path(), None)
+
+    def solve(seconds: float, seed: int) -> list[Tour]:
+        routes = kayros.solve(loaded, time_limit=seconds, seed=seed).routes
+        return [untimed(problem, 0, [site - 1 for site in stops]) for stops in routes]
+
+    return solve
+
+
+SOLVERS = {"cityhaul": prepare_cityhaul, "kayros": prepare_kayros, "pyvrp": prepare_pyvrp}
+
+
+def checked_cost(problem: RoutingProblem, tours: list[Tour]) -> float | None:
+    """What the tours cost at their best departures, or None if they break a rule or leave anybody out."""
+    timed = tuple(tour for tour in (schedule(problem, tour) for tour in tours) if tour is not None)
+    try:
+        return check_plan(problem, Plan(timed, (), sum(tour_cost(problem, tour) for tour in timed)))
+    except PlanError:
+        return None
+
+
+def perform(run: Run) -> dict[str, Any]:
+    """Make one run, and return its row of raw results."""
+    problem = read_instance(run.path).problem
+    solve = SOLVERS[run.solver](problem)
+    began = time.perf_counter()
+    tours = solve(run.seconds, run.seed)
+    took = time.perf_counter() - began
+    cost, best = checked_cost(problem, tours), best_known(Path(run.path))
+    gap = None if cost is None else 100 * (cost / best - 1)
+    return asdict(run) | {"took": round(took, 3), "cost": cost, "best": best, "gap": gap}
+
+
+def table(results: list[dict[str, Any]]) -> Iterator[str]:
+    """The mean gap of each solver on each suite. A beaten best-known value counts as a gap of 0."""
+    yield f"| instances | files | seconds | {' | '.join(SOLVERS)} |"
+    yield "|---" * (3 + len(SOLVERS)) + "|"
+    for suite in SUITES:
+        if rows := [row for row in results if row["suite"] == suite]:
+            cells = [suite, str(len({row["path"] for row in rows})), f"{rows[0]['seconds']:g}"]
+            for solver in SOLVERS:
+                gaps = [row["gap"] for row in rows if row["solver"] == solver]
+                valid = [max(gap, 0.0) for gap in gaps if gap is not None]
+                failed = f" ({len(gaps) - len(valid)} of {len(gaps)} infeasible)" if len(valid) < len(gaps) else ""
+                cells.append((f"{mean(valid):.3f}%" if valid else "") + failed)
+            yield f"| {' | '.join(cells)} |"
+
+
+def main() -> None:
+    """Run what the command line asks for."""
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("data", type=Path, help="the folder of public instances")
+    parser.add_argument("--suites", nargs="+", choices=SUITES, default=list(SUITES))
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
+    parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
+    parser.add_argument("--seconds", type=float, help="for every run, in place of each suite's own limit")
+    parser.add_argument("--jobs", type=int, default=1, help="runs side by side; at most one for each core")
+    parser.add_argument("--raw", type=Path, default=Path("routing-results.jsonl"), help="each run is appended here")
+    options = parser.parse_args()
+
+    runs = []
+    for name in options.suites:
+        suite = SUITES[name]
+        if not (paths := sorted(options.data.glob(suite.pattern))):
+            parser.error(f"no file matches {options.data / suite.pattern}")
+        solvers = [solver for solver in options.solvers if solver in ("cityhaul", suite.peer)]
+        seconds = options.seconds or suite.seconds
+        runs += [Run(name, str(p), solver, seed, seconds) for p in paths for seed in options.seeds for solver in solvers]
+    minutes = sum(run.seconds for run in runs) / options.jobs / 60
+    print(f"{len(runs)} runs, which take about {minutes:.0f} minutes.", file=sys.stderr)
+
+    results = []
+    with ProcessPoolExecutor(options.jobs, mp_context=get_context("spawn")) as pool, options.raw.open("a") as raw:
+        for future in as_completed([pool.submit(perform, run) for run in runs]):
+            results.append(row := future.result())
+            print(json.dumps(row), file=raw, flush=True)
+            gap = "infeasible" if row["gap"] is None else f"{row['gap']:.3f}%"
+            print(f"{len(results)}/{len(runs)} {Path(row['path']).stem} {row['solver']} {gap}", file=sys.stderr)
+    print("\n".join(table(results)))
+
+
+if __name__ == "__main__":
+    main()

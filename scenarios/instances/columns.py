@@ -1,0 +1,103 @@
+"""The three formats that are columns of numbers: Solomon's, Cordeau's and that of the DIMACS split-delivery challenge."""
+
+from math import ceil, inf
+
+from ...sim.errors import InputError
+from ...sim.routing import Customer, Depot, RoutingProblem
+from .common import InstanceFile, Line, distance_trucks, euclidean, lines_of, rounded, site_numbers, truncated
+
+MULTI_DEPOT, MULTI_DEPOT_WITH_WINDOWS = 2, 6
+
+
+def read_solomon(text: str) -> InstanceFile:
+    """One depot and hard windows. The cost is distance, with each leg cut to one decimal."""
+    lines = lines_of(text)
+    headings = [index for index, line in enumerate(lines) if line.words[0].upper() in ("NUMBER", "CUST")]
+    if len(headings) != 2 or headings[1] + 1 == len(lines):
+        raise InputError("it needs a NUMBER CAPACITY heading with a row, and then a CUST NO. heading with the sites.")
+    fleet_line, sites = lines[headings[0] + 1], lines[headings[1] + 1 :]
+    count, capacity = fleet_line.numbers("trucks, capacity")
+    fleet_line.check_amounts(capacity=capacity)
+    rows = [line.numbers("number, x, y, demand, ready time, due date, service time") for line in sites]
+    depot, *customers = (
+        _customer(line, site, demand=row[3], service=row[6], window=row[4:6])
+        for site, (line, row) in enumerate(zip(sites, rows, strict=True))
+    )
+    if depot.demand:
+        raise sites[0].error(f"the first site has a demand of {depot.demand:g}. Put the depot first, with none.")
+    distances = truncated(euclidean([row[1:3] for row in rows]))
+    problem = RoutingProblem(
+        minutes=distances,
+        km=distances,
+        depots=[Depot(site=0, opens=depot.earliest, closes=depot.latest)],
+        customers=customers,
+        fleet=[distance_trucks(depot=0, count=fleet_line.whole(count, "number of trucks"), capacity=capacity)],
+    )
+    return InstanceFile(problem, site_numbers(sites))
+
+
+def read_cordeau(text: str) -> InstanceFile:
+    """Several depots, which come last, with or without windows. The cost is unrounded distance."""
+    header, *lines = lines_of(text)
+    names = ("type", "trucks at each depot", "customers", "depots")
+    kind, count, size, bases = map(header.whole, header.numbers(", ".join(names)), names)
+    if kind not in (MULTI_DEPOT, MULTI_DEPOT_WITH_WINDOWS):
+        raise header.error(f"the type is {kind}. Only the multi-depot types can be read: 2, and 6 with windows.")
+    if len(lines) != size + 2 * bases or not bases:
+        raise header.error(
+            f"{size} customers and {bases} depots need {size + 2 * bases} more lines, but {len(lines)} follow. "
+            "Give a line of limits for each depot, then the customers, then one depot or more."
+        )
+    fleet = []
+    for depot, line in enumerate(lines[:bases]):
+        shift, capacity = line.numbers("longest duration, capacity")
+        line.check_amounts(longest_duration=shift, capacity=capacity)
+        fleet.append(distance_trucks(depot=depot, count=count, capacity=capacity, max_shift_minutes=shift or inf))
+    sites, windows = lines[bases:], kind == MULTI_DEPOT_WITH_WINDOWS
+    columns = "number, x, y, service time, demand" + (", visits, patterns, earliest, latest" if windows else "")
+    rows = [line.numbers(columns if site < size or windows else "number, x, y", more=True) for site, line in enumerate(sites)]
+    places = [
+        _customer(line, site, demand=row[4], service=row[3], window=row[-2:] if windows else [0, inf])
+        if site < size or windows
+        else Customer(site=site)
+        for site, (line, row) in enumerate(zip(sites, rows, strict=True))
+    ]
+    distances = euclidean([row[1:3] for row in rows])
+    depots = [Depot(site=place.site, opens=place.earliest, closes=place.latest) for place in places[size:]]
+    problem = RoutingProblem(minutes=distances, km=distances, depots=depots, customers=places[:size], fleet=fleet)
+    return InstanceFile(problem, site_numbers(sites))
+
+
+def read_split(text: str) -> InstanceFile:
+    """Split deliveries from site 0, with as many trucks as are wanted. The cost is distance, in whole units a leg."""
+    header, *lines = lines_of(text)
+    count, capacity = header.numbers("customers, capacity")
+    size = header.whole(count, "number of customers")
+    if capacity <= 0:
+        raise header.error(f"the capacity is {capacity:g}. Write more than 0.")
+    values = [(line, value) for line in lines for value in line.numbers()]
+    if len(values) != 3 * size + 2:
+        raise header.error(
+            f"{size} customers need {3 * size + 2} more numbers, but {len(values)} follow. "
+            "Give the demands, and then x and y for the depot and for each customer."
+        )
+    customers = [
+        _customer(line, site, demand=demand, service=0, window=[0, inf])
+        for site, (line, demand) in enumerate(values[:size], start=1)
+    ]
+    coordinates = [value for _, value in values[size:]]
+    distances = rounded(euclidean(list(zip(coordinates[::2], coordinates[1::2], strict=True))))
+    trucks = sum(max(ceil(customer.demand / capacity), 1) for customer in customers)
+    fleet = [distance_trucks(depot=0, count=trucks, capacity=capacity)]
+    problem = RoutingProblem(
+        minutes=distances, km=distances, depots=[Depot(site=0)], customers=customers, fleet=fleet, split=True
+    )
+    return InstanceFile(problem, range(size + 1))
+
+
+def _customer(line: Line, site: int, *, demand: float, service: float, window: list[float]) -> Customer:
+    earliest, latest = window
+    line.check_amounts(demand=demand, service_time=service)
+    if latest < earliest:
+        raise line.error(f"the window ends at {latest:g}, before it starts at {earliest:g}. Swap or correct them.")
+    return Customer(site=site, demand=demand, earliest=earliest, latest=latest, service_minutes=service)

@@ -1,0 +1,47 @@
+"""Opens an instance file, tells its format, and hands it to that format's reader."""
+
+import re
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+from ...sim.errors import InputError
+from .columns import read_cordeau, read_solomon, read_split
+from .common import InstanceFile, lines_of
+from .dabia import read_dabia
+from .vrplib_format import read_vrplib
+
+FORMATS: dict[str, Callable[[str], InstanceFile]] = {
+    "solomon": read_solomon,
+    "cordeau": read_cordeau,
+    "split": read_split,
+    "dabia": read_dabia,
+    "vrplib": read_vrplib,
+}
+
+
+def read_instance(path: str | PathLike[str], format: str | None = None) -> InstanceFile:
+    """Read a routing instance. Without `format`, one of FORMATS, it is told from the file's contents."""
+    if format is not None and format not in FORMATS:
+        raise InputError(f'"{format}" is not a format. Choose from {", ".join(FORMATS)}.')
+    text = Path(path).read_text()
+    try:
+        if not lines_of(text):
+            raise InputError("it is empty.")
+        return FORMATS[format or _format_of(text)](text)
+    except InputError as error:
+        named = (f"{path}{', ' if fault.startswith('line ') else ': '}{fault}" for fault in error.problems)
+        raise InputError(*named) from None
+
+
+def _format_of(text: str) -> str:
+    if text.lstrip().startswith(("{", "[")):
+        return "dabia"
+    if re.search(r"^\s*(\w+_SECTION|DIMENSION\s*:)", text, re.MULTILINE | re.IGNORECASE):
+        return "vrplib"
+    if re.search(r"^\s*(VEHICLE\s*$|CUST\s+NO)", text, re.MULTILINE | re.IGNORECASE):
+        return "solomon"
+    first = lines_of(text)[0].words
+    if len(first) in (2, 4) and first[0].isdigit():
+        return "split" if len(first) == 2 else "cordeau"
+    raise InputError(f"its format cannot be told from its contents. Name one of {', '.join(FORMATS)}.")

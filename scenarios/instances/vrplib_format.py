@@ -1,0 +1,138 @@
+"""VRPLIB, with PyVRP's sections for several depots and mixed fleets."""
+
+from collections import Counter
+from dataclasses import replace
+from math import inf
+from typing import Any
+
+import numpy as np
+from vrplib.parse import parse_vrplib
+
+from ...sim.arrays import Floats
+from ...sim.errors import InputError
+from ...sim.routing import Customer, Depot, RoutingProblem, TruckType
+from .common import InstanceFile, distance_trucks, euclidean, lines_of, rounded, truncated
+
+# Anything else in a file states a rule that would silently go unkept.
+_UNDERSTOOD = {
+    *("name", "comment", "type", "dimension", "depot", "demand", "service_time", "time_window", "distance"),
+    *("node_coord", "node_coord_type", "display_data", "display_data_type"),
+    *("edge_weight", "edge_weight_type", "edge_weight_format"),
+    *("vehicles", "capacity", "vehicles_depot", "vehicles_max_duration", "vehicles_max_distance"),
+    *("vehicles_fixed_cost", "vehicles_unit_distance_cost"),
+}
+
+
+def read_vrplib(text: str) -> InstanceFile:
+    """The cost is distance, times each truck's unit cost, plus its fixed cost. Sites are numbered from 1."""
+    data = _parse(text)
+    if unknown := sorted(data.keys() - _UNDERSTOOD):
+        raise InputError(f"{unknown[0].upper()} is not supported. Correct its spelling, or remove it to do without.")
+    if str(data.get("type", "")).upper() in ("OVRP", "TSP", "ATSP"):
+        raise InputError(f"TYPE {data['type']} is not supported: the trucks here deliver, and return to their depot.")
+    size = _count(data, "dimension")
+    distances = _distances(data, size)
+    demands, service = _values(data, "demand", (size,)), _values(data, "service_time", (size,), 0)
+    windows = _values(data, "time_window", (size, 2)) if "time_window" in data else np.tile([0, inf], (size, 1))
+    if len(backwards := np.flatnonzero(windows[:, 1] < windows[:, 0])):
+        raise InputError(f"the window of node {backwards[0] + 1} ends before it starts. Swap or correct its times.")
+    bases = np.ravel(data.get("depot", [0])).tolist()
+    if not bases or not set(bases) <= set(range(size)):
+        raise InputError(f"DEPOT_SECTION must list one or more nodes, numbered from 1 to {size}.")
+    depots = [Depot(site=int(site), opens=windows[int(site), 0], closes=windows[int(site), 1]) for site in bases]
+    customers = [
+        Customer(site=site, demand=demands[site], earliest=early, latest=late, service_minutes=service[site])
+        for site, (early, late) in enumerate(windows.tolist())
+        if site not in bases
+    ]
+    fleet = _fleet(data, bases, len(customers))
+    split = str(data.get("type", "")).upper() == "SDVRP"
+    problem = RoutingProblem(minutes=distances, km=distances, depots=depots, customers=customers, fleet=fleet, split=split)
+    return InstanceFile(problem, range(1, size + 1))
+
+
+def _parse(text: str) -> dict[str, Any]:
+    """The library's reading, after the checks that it leaves out: it names no line, and ignores rows' numbers."""
+    section, row, kept = "", 0, []
+    for line in lines_of(text):
+        first = line.words[0].upper().rstrip(":")
+        if first == "EOF":
+            break
+        if first.endswith("_SECTION"):
+            section, row = first, 0
+        elif not section and ":" not in "".join(line.words):
+            raise line.error(f'"{" ".join(line.words)}" is neither KEY : VALUE nor the name of a section.')
+        elif section and line.numbers()[0] != (row := row + 1) and section not in ("DEPOT_SECTION", "EDGE_WEIGHT_SECTION"):
+            raise line.error(f"row {row} of {section} is numbered {line.words[0]}. Number the rows 1, 2, 3 in order.")
+        if not first.startswith(("NAME", "COMMENT")):
+            kept.append(" ".join(line.words).upper())
+    try:
+        return parse_vrplib("\n".join(kept), compute_edge_weights=False)
+    except (ValueError, TypeError, RuntimeError, IndexError) as error:
+        raise InputError(f"it cannot be read as VRPLIB. {error}") from None
+
+
+def _distances(data: dict[str, Any], size: int) -> Floats:
+    """Each family of instances is published with its own rounding, which only its kind of problem gives away."""
+    if "edge_weight" in data:
+        return _values(data, "edge_weight", (size, size))
+    kind = data.get("edge_weight_type", "EUC_2D")
+    straight = euclidean(_values(data, "node_coord", (size, 2), least=-inf))
+    if kind in ("FLOOR_2D", "CEIL_2D", "EXACT_2D"):
+        return {"FLOOR_2D": np.floor, "CEIL_2D": np.ceil, "EXACT_2D": np.asarray}[kind](straight)
+    if kind != "EUC_2D":
+        raise InputError(f"EDGE_WEIGHT_TYPE is {kind}. Use EUC_2D, or EXPLICIT with an EDGE_WEIGHT_SECTION.")
+    if "vehicles_depot" in data:
+        return rounded(straight, 3)
+    if np.ndim(data.get("capacity")) or "vehicles_unit_distance_cost" in data:
+        return straight
+    return truncated(straight) if "time_window" in data else rounded(straight)
+
+
+def _fleet(data: dict[str, Any], bases: list[int], customers: int) -> list[TruckType]:
+    """The vehicles, with like ones as one type. Unless VEHICLES says otherwise, each depot has all it could use."""
+    limited = "vehicles" in data
+    shape = (_count(data, "vehicles") if limited else len(bases),)
+    if limited and len(bases) > 1 and "vehicles_depot" not in data:
+        raise InputError("there are several depots, but no VEHICLES_DEPOT_SECTION. Add it, to place each vehicle.")
+    homes = _values(data, "vehicles_depot", shape, bases[0] + 1) - 1 if limited else np.array(bases)
+    if not set(homes.tolist()) <= set(bases):
+        raise InputError("VEHICLES_DEPOT_SECTION names a node that is not in DEPOT_SECTION. Correct either.")
+    columns = {
+        "capacity": _values(data, "capacity", shape),
+        "dispatch_cost": _values(data, "vehicles_fixed_cost", shape, 0),
+        "unit_cost": _values(data, "vehicles_unit_distance_cost", shape, 1),
+        "range_km": _values(data, "vehicles_max_distance", shape, inf),
+        "max_shift_minutes": _values(data, "distance" if "distance" in data else "vehicles_max_duration", shape, inf),
+    }
+    vehicles = Counter(
+        distance_trucks(depot=bases.index(home), count=1, **{key: float(row[index]) for key, row in columns.items()})
+        for index, home in enumerate(homes.tolist())
+    )
+    return [replace(truck, count=count if limited else customers) for truck, count in vehicles.items()]
+
+
+def _count(data: dict[str, Any], key: str) -> int:
+    if not isinstance(value := data.get(key, "missing"), int) or value < 1:
+        raise InputError(f"{key.upper()} is {value}. Write a line {key.upper()} : N, with a whole number above 0.")
+    return value
+
+
+def _values(
+    data: dict[str, Any], key: str, shape: tuple[int, ...], default: float | None = None, least: float = 0
+) -> Floats:
+    """A section's rows, or one value that stands for them all."""
+    name = key.upper()
+    if (value := data.get(key, default)) is None:
+        raise InputError(f"there is no {name} or {name}_SECTION. Add it.")
+    try:
+        array = np.full(shape, value, np.float64) if np.isscalar(value) else np.array(value, np.float64)
+    except ValueError:
+        fault = f'is "{value}". Write a number' if isinstance(value, str) else "has rows of unequal length. Even them out"
+        raise InputError(f"{name} {fault}.") from None
+    if array.shape != shape:
+        wanted = f"{shape[0]} rows, each with {(*shape, 1)[1]} value(s)"
+        raise InputError(f"{name}_SECTION needs {wanted}, but has the shape {array.shape}. Is the file cut short?")
+    if not (array >= least).all():
+        raise InputError(f"{name} holds {array.min():g}. Write {least:g} or more.")
+    return array
