@@ -229,7 +229,9 @@ def main() -> None:
             parser.error(f"no file matches {options.data / suite.pattern}")
         solvers = [solver for solver in options.solvers if solver in ("cityhaul", suite.peer)]
         seconds = options.seconds or suite.seconds
-        runs += [Run(name, str(p), solver, seed, seconds) for p in paths for seed in options.seeds for solver in solvers]
+        runs += [
+            Run(name, str(p), solver, seed, seconds) for p in paths for seed in options.seeds for solver in solvers
+        ]
     minutes = sum(run.seconds for run in runs) / options.jobs / 60
     print(f"{len(runs)} runs, which take about {minutes:.0f} minutes.", file=sys.stderr)
 

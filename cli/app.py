@@ -10,6 +10,7 @@ from .calibrate import calibrate
 from .console import guarded
 from .export import export
 from .results import matrices, playback
+from .route import route
 from .run import run
 from .scenario import check, init
 
@@ -21,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     epilog="Start with: cityhaul run example\n\nExit status: 0 done, 2 bad input, 3 not converged.",
 )
-for command in (run, init, check, playback, matrices, export, calibrate, assign):
+for command in (run, init, check, playback, matrices, export, calibrate, assign, route):
     app.command()(guarded(command))
 app.add_typer(study.app, name="study")
 

@@ -2,6 +2,7 @@
 
 from ..sim.errors import InputError, InputWarning
 from .example import example
+from .instances import read_instance
 from .networks import read_network
 from .scenario import Scenario, load, make_scenario
 from .starter import write_example
@@ -14,6 +15,7 @@ __all__ = [
     "example",
     "load",
     "make_scenario",
+    "read_instance",
     "read_network",
     "read_trips",
     "write_example",

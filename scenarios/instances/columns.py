@@ -1,4 +1,4 @@
-"""The three formats that are columns of numbers: Solomon's, Cordeau's and that of the DIMACS split-delivery challenge."""
+"""The formats that are columns of numbers: Solomon's, Cordeau's and that of the DIMACS split-delivery challenge."""
 
 from math import ceil, inf
 
@@ -55,7 +55,10 @@ def read_cordeau(text: str) -> InstanceFile:
         fleet.append(distance_trucks(depot=depot, count=count, capacity=capacity, max_shift_minutes=shift or inf))
     sites, windows = lines[bases:], kind == MULTI_DEPOT_WITH_WINDOWS
     columns = "number, x, y, service time, demand" + (", visits, patterns, earliest, latest" if windows else "")
-    rows = [line.numbers(columns if site < size or windows else "number, x, y", more=True) for site, line in enumerate(sites)]
+    rows = [
+        line.numbers(columns if site < size or windows else "number, x, y", more=True)
+        for site, line in enumerate(sites)
+    ]
     places = [
         _customer(line, site, demand=row[4], service=row[3], window=row[-2:] if windows else [0, inf])
         if site < size or windows

@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 from ...sim.arrays import Floats
 from ...sim.errors import InputError
 from ...sim.routing import RoutingProblem, TruckType
+from ..limits import MOST_SITES_PER_CARRIER
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,8 @@ def site_numbers(lines: Sequence[Line]) -> list[int]:
 def euclidean(coordinates: ArrayLike) -> Floats:
     """Straight-line distances between all the points."""
     points = np.asarray(coordinates, dtype=np.float64)
+    if len(points) > MOST_SITES_PER_CARRIER:
+        raise InputError(f"its {len(points):,} sites are more than the limit of {MOST_SITES_PER_CARRIER:,}. Divide it.")
     return cdist(points, points)
 
 

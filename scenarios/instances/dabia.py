@@ -61,7 +61,9 @@ def _array(data: Any, key: str, shape: tuple[int, ...], least: float = 0) -> Flo
     """The numbers under a key. In `shape`, -1 stands for any length."""
     if not isinstance(data, dict) or key not in data:
         raise InputError(f'the key "{key}" is missing. Add it.')
-    wanted = " by ".join("some" if length < 0 else str(length) for length in shape) + " numbers" if shape else "a number"
+    wanted = (
+        " by ".join("some" if length < 0 else str(length) for length in shape) + " numbers" if shape else "a number"
+    )
     try:
         array = np.array(data[key], dtype=np.float64)
     except (TypeError, ValueError):

@@ -6,6 +6,8 @@ from os import PathLike
 from pathlib import Path
 
 from ...sim.errors import InputError
+from ..findings import Findings
+from ..tables import read_text
 from .columns import read_cordeau, read_solomon, read_split
 from .common import InstanceFile, lines_of
 from .dabia import read_dabia
@@ -24,7 +26,7 @@ def read_instance(path: str | PathLike[str], format: str | None = None) -> Insta
     """Read a routing instance. Without `format`, one of FORMATS, it is told from the file's contents."""
     if format is not None and format not in FORMATS:
         raise InputError(f'"{format}" is not a format. Choose from {", ".join(FORMATS)}.')
-    text = Path(path).read_text()
+    text = read_text(Path(path), Findings())  # only numbers are read, so a doubtful encoding needs no warning
     try:
         if not lines_of(text):
             raise InputError("it is empty.")

@@ -47,7 +47,9 @@ def read_vrplib(text: str) -> InstanceFile:
     ]
     fleet = _fleet(data, bases, len(customers))
     split = str(data.get("type", "")).upper() == "SDVRP"
-    problem = RoutingProblem(minutes=distances, km=distances, depots=depots, customers=customers, fleet=fleet, split=split)
+    problem = RoutingProblem(
+        minutes=distances, km=distances, depots=depots, customers=customers, fleet=fleet, split=split
+    )
     return InstanceFile(problem, range(1, size + 1))
 
 
@@ -62,7 +64,11 @@ def _parse(text: str) -> dict[str, Any]:
             section, row = first, 0
         elif not section and ":" not in "".join(line.words):
             raise line.error(f'"{" ".join(line.words)}" is neither KEY : VALUE nor the name of a section.')
-        elif section and line.numbers()[0] != (row := row + 1) and section not in ("DEPOT_SECTION", "EDGE_WEIGHT_SECTION"):
+        elif (
+            section
+            and line.numbers()[0] != (row := row + 1)
+            and section not in ("DEPOT_SECTION", "EDGE_WEIGHT_SECTION")
+        ):
             raise line.error(f"row {row} of {section} is numbered {line.words[0]}. Number the rows 1, 2, 3 in order.")
         if not first.startswith(("NAME", "COMMENT")):
             kept.append(" ".join(line.words).upper())
@@ -128,7 +134,9 @@ def _values(
     try:
         array = np.full(shape, value, np.float64) if np.isscalar(value) else np.array(value, np.float64)
     except ValueError:
-        fault = f'is "{value}". Write a number' if isinstance(value, str) else "has rows of unequal length. Even them out"
+        fault = (
+            f'is "{value}". Write a number' if isinstance(value, str) else "has rows of unequal length. Even them out"
+        )
         raise InputError(f"{name} {fault}.") from None
     if array.shape != shape:
         wanted = f"{shape[0]} rows, each with {(*shape, 1)[1]} value(s)"

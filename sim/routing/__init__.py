@@ -3,12 +3,13 @@
 from .checker import PlanError, check_plan, tour_cost
 from .plan import Plan, Stop, Tour, Unserved
 from .problem import Customer, Depot, RoutingProblem, TruckType
-from .search import route
+from .search import Interrupted, compile_search, route
 from .timetable import schedule
 
 __all__ = [
     "Customer",
     "Depot",
+    "Interrupted",
     "Plan",
     "PlanError",
     "RoutingProblem",
@@ -17,6 +18,7 @@ __all__ = [
     "TruckType",
     "Unserved",
     "check_plan",
+    "compile_search",
     "route",
     "schedule",
     "tour_cost",

@@ -10,6 +10,7 @@ from ..jit import inline, inner, kernel
 from .draft import Draft, deliver, enqueue, mend, new_draft, open_tour, scramble, touch, uniform
 from .insertion import portion
 from .instance import Instance, Record, Records, record
+from .pool import Pool, new_pool, reduced_cost, remember
 from .recreate import recreate
 from .ruin import ruin
 from .solution import (
@@ -28,7 +29,8 @@ from .timing import TIE, best_departure, drive
 
 PRICE = record(floats="cost depart", words="signature")
 PRICES_KEPT = 1 << 14
-ESTIMATE_MARGIN = 0.5  # in legs: how far over the threshold an estimate may be and still be priced exactly
+MARGIN = 1.0  # in legs: how far over the threshold a trial may be and still be finished and priced exactly
+INSIST_ABOVE = 0.3  # in legs: the temperature above which customers that are often left out take precedence
 
 
 class Walk(NamedTuple):
@@ -39,27 +41,33 @@ class Walk(NamedTuple):
     best: Solution
     draft: Draft
     prices: Records
+    pool: Pool
 
 
-def new_walk(instance: Instance, seed: np.random.SeedSequence) -> Walk:
+def new_walk(instance: Instance, seed: np.random.SeedSequence, pool_size: int) -> Walk:
     """A walk that has yet to serve anybody."""
     current, trial, best = (empty_solution(instance) for _ in range(3))
     prices = np.zeros(PRICES_KEPT if instance.varying or instance.soft else 1, PRICE)
-    walk = Walk(current, trial, best, new_draft(instance, trial, seed), prices)
+    walk = Walk(
+        current, trial, best, new_draft(instance, trial, seed), prices, new_pool(instance, pool_size, 16 * pool_size)
+    )
     _price_solo_tours(instance, trial, walk.draft)
     return walk
 
 
 @kernel
-def anneal(instance: Instance, walk: Walk, iterations: int, hottest: float, coolest: float, leg_cost: float) -> None:
+def anneal(
+    instance: Instance, walk: Walk, iterations: int, hottest: float, coolest: float, leg_cost: float, keep_below: float
+) -> None:
     """Ruin and recreate while the temperature falls geometrically.
 
+    Tours whose reduced cost is under `keep_below` go into the pool, as do those of the best solution.
     With no iterations, take the trial solution as it was loaded, insert everyone whom it lacks, and accept it.
     """
     current, trial, draft = walk.current, walk.trial, walk.draft
     state = draft.state[0]
     temperature, cooling = hottest, (coolest / hottest) ** (1 / max(iterations, 1))
-    margin = ESTIMATE_MARGIN * leg_cost if is_estimated(instance) else 0.0
+    margin = MARGIN * leg_cost
     for _ in range(max(iterations, 1)):
         allowance = -temperature * log(1 - uniform(state)) if iterations else inf
         temperature *= cooling
@@ -67,7 +75,9 @@ def anneal(instance: Instance, walk: Walk, iterations: int, hottest: float, cool
             ruin(instance, trial, draft)
         hope = allowance + margin if current.totals[0].shortfall == 0 or not iterations else 1e300
         finished = recreate(instance, trial, draft, hope)
-        if finished and _judge(instance, walk, allowance):
+        if keep_below > -inf and (finished or keep_below < inf):
+            _pool_tours(instance, walk, keep_below)
+        if finished and _judge(instance, walk, allowance, temperature > INSIST_ABOVE * leg_cost):
             _transfer(trial, current, draft)
             _index(instance, current, draft)
             trial.totals[0] = current.totals[0]
@@ -75,17 +85,39 @@ def anneal(instance: Instance, walk: Walk, iterations: int, hottest: float, cool
                 copy_solution(current, walk.best)
         else:
             _transfer(current, trial, draft)
+    for slot in range(walk.best.totals[0].slots):
+        if walk.best.tours[slot].size > 0:
+            remember(instance, walk.pool, walk.best.tours[slot], walk.best.visits[slot], walk.best.totals[0].cost)
 
 
 @inline
-def _judge(instance: Instance, walk: Walk, allowance: float) -> bool:
+def _pool_tours(instance: Instance, walk: Walk, keep_below: float) -> None:
+    """Keep the promising tours of a trial, whatever becomes of the trial as a whole."""
+    for index in range(walk.draft.state[0].touched):
+        slot = walk.draft.touched[index]
+        tour, visits = walk.trial.tours[slot], walk.trial.visits[slot]
+        if tour.size > 0 and reduced_cost(instance, walk.pool, tour, visits) < keep_below:
+            tour.signature = _signature(tour, visits)
+            if tour.signature != walk.current.tours[slot].signature:
+                _price_exactly(instance, walk.prices, tour, visits)
+                remember(instance, walk.pool, tour, visits, inf)
+
+
+@inline
+def _judge(instance: Instance, walk: Walk, allowance: float, insisting: bool) -> bool:
     """Price the touched tours exactly, and say whether the trial is to replace the current solution."""
     current, trial, draft = walk.current, walk.trial, walk.draft
-    change, shortfall, differs = 0.0, 0.0, False
+    change, shortfall, neglect, differs = 0.0, 0.0, 0.0, False
     for index in range(draft.state[0].pending):
         customer = draft.pending[index]
-        shortfall += shortfall_of(instance, trial, customer) - shortfall_of(instance, current, customer)
-    if shortfall > 1e-9 and allowance < inf:
+        lack, mark = shortfall_of(instance, current, customer), draft.customer_marks[customer]
+        more = shortfall_of(instance, trial, customer) - lack
+        mark.absences += insisting and lack > 0 and not mark.hopeless
+        shortfall += more
+        neglect += more * mark.absences
+    # Trading a customer that is hard to place for easy ones is the way to fit everybody into a tight fleet.
+    relief = shortfall < -1e-9 or (insisting and neglect < -1e-9)
+    if (shortfall > 1e-9 or (insisting and neglect > 1e-9)) and not relief and allowance < inf:
         return False
     for index in range(draft.state[0].touched):
         slot = draft.touched[index]
@@ -94,10 +126,10 @@ def _judge(instance: Instance, walk: Walk, allowance: float) -> bool:
         differs |= tour.signature != accepted.signature
         if tour.signature == accepted.signature:
             tour.cost, tour.depart = accepted.cost, accepted.depart
-        elif tour.size > 0 and is_estimated(instance):
+        elif tour.size > 0:
             _price_exactly(instance, walk.prices, tour, trial.visits[slot])
         change += tour.cost - accepted.cost
-    return allowance == inf or (differs and change < inf and (shortfall < -1e-9 or change < allowance))
+    return allowance == inf or (differs and change < inf and (relief or change < allowance))
 
 
 @inline
@@ -112,8 +144,10 @@ def _signature(tour: Record, visits: Records) -> np.uint64:
     return scramble(word)
 
 
-@inline
+@inner
 def _price_exactly(instance: Instance, prices: Records, tour: Record, visits: Records) -> None:
+    if not is_estimated(instance):
+        return
     known = prices[tour.signature & np.uint64(len(prices) - 1)]
     if known.signature != tour.signature:
         truck = instance.trucks[tour.truck]
@@ -179,7 +213,7 @@ def load(instance: Instance, walk: Walk, trucks: Ints, ends: Ints, nodes: Ints, 
         order = solution.orders[customer]
         order.missing, order.unserved = instance.nodes[customer].demand, True
         enqueue(draft, customer)
-    solution.totals[0].shortfall = instance.customers
+    solution.totals[0].shortfall, walk.best.totals[0].shortfall = instance.customers, inf
     for index in range(len(trucks)):
         slot = open_tour(instance, solution, draft, trucks[index]) if solution.spare[trucks[index]] > 0 else -1
         if slot < 0:
@@ -206,6 +240,7 @@ def load(instance: Instance, walk: Walk, trucks: Ints, ends: Ints, nodes: Ints, 
 def _price_solo_tours(instance: Instance, solution: Solution, draft: Draft) -> None:
     """Price each customer on a tour of its own, in each type of truck, with as much as there is room and time for."""
     slot = scratch_slot(solution)
+    tour = solution.tours[slot]
     for customer in range(instance.customers):
         node, mark = instance.nodes[customer], draft.customer_marks[customer]
         mark.hopeless = True
@@ -215,8 +250,8 @@ def _price_solo_tours(instance: Instance, solution: Solution, draft: Draft) -> N
             quantity = too_much = portion(instance, node.demand, truck.capacity, truck.capacity)
             while quantity >= 0:
                 start_tour(instance, solution, slot, index)
-                add_stop(instance, solution, slot, 1, customer, quantity)
-                cost, depart = best_departure(instance, truck, solution.visits[slot], 1, inf)
+                add_stop(instance, solution, slot, tour.size + 1, customer, quantity)
+                cost, depart = best_departure(instance, truck, solution.visits[slot], tour.size, inf)
                 if cost < inf:
                     solo.cost, solo.depart, solo.quantity = cost, depart, quantity
                 else:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Indices
+from ..arrays import Ints
 from ..jit import inline, inner
 from .instance import Instance, Record, Records, record
 from .solution import Solution, drop_stop, start_tour
@@ -15,7 +15,8 @@ STATE = record(floats="change blink_rate split_bias", words="random stamp scan",
 # A tour is touched in the iteration, and seen or barred in the insertion, whose number it holds.
 TOUR_MARK = record(words="touched seen barred")
 # `visit` starts the chain of a customer's visits in the accepted solution, as an index into `links`.
-CUSTOMER_MARK = record(floats="rank", words="pending", ints="visit", flags="hopeless")
+# `absences` counts the iterations that failed to serve it. No truck can serve a `hopeless` one on a tour of its own.
+CUSTOMER_MARK = record(floats="rank absences", words="pending", ints="visit", flags="hopeless")
 LINK = record(ints="slot position next")
 # The most that one truck of a type can bring to a customer on a tour of its own, at what cost, and leaving when.
 SOLO = record(floats="cost depart quantity")
@@ -25,8 +26,8 @@ class Draft(NamedTuple):
     """A search's working memory."""
 
     state: Records  # of length one
-    touched: Indices
-    pending: Indices
+    touched: Ints
+    pending: Ints
     tour_marks: Records
     customer_marks: Records
     links: Records
@@ -41,8 +42,8 @@ def new_draft(instance: Instance, solution: Solution, seed: np.random.SeedSequen
     marks["visit"] = -1
     return Draft(
         state=state,
-        touched=np.zeros(len(solution.tours), np.int32),
-        pending=np.zeros(instance.customers, np.int32),
+        touched=np.zeros(len(solution.tours), np.int64),
+        pending=np.zeros(instance.customers, np.int64),
         tour_marks=np.zeros(len(solution.tours), TOUR_MARK),
         customer_marks=marks,
         links=np.zeros(solution.visits.size if instance.split else instance.customers, LINK),
@@ -141,7 +142,7 @@ def mend(instance: Instance, solution: Solution, draft: Draft, slot: int) -> Non
             beside_depot = position == tour.size or visits[position - 1].node >= instance.customers
             if visits[position].node >= instance.customers and beside_depot:
                 drop_stop(solution, slot, position)
-        if refresh(instance, tour, visits):
+        if refresh(instance, tour, visits, np.int64(1), tour.size + 1):
             break
         position = 1 + below(state, tour.size)
         if visits[position].node < instance.customers:

@@ -53,60 +53,82 @@ def between_visits(
     truck, least = instance.trucks[tour.truck], instance.least_minutes[customer]
     rate = truck.minute_cost + truck.driving_cost
     fixed = truck.minute_cost * node.service - tour.delay_cost
-    for position in range(tour.size + 1):
+    first, last = _positions_in_time(node, tour, visits) if instance.timed else (0, tour.size + 1)
+    for position in range(first, last):
         before, after = visits[position], visits[position + 1]
         to, onward = least[before.node].back, least[after.node].out
         bound = fixed + rate * (to + onward - before.leg)
         if instance.measured:
             least_km = instance.least_km[before.node, customer] + instance.least_km[customer, after.node]
             bound += truck.km_cost * (least_km - before.leg_km)
+        if instance.timed:
+            start = max(before.earliest_depart + to, node.earliest)
+            reach = start + node.service + onward
+            if max(start - node.latest, reach - after.latest_arrival) > SLACK:
+                bound = inf
+            if instance.soft:
+                late = max(start - node.due, reach - (after.due_after + after.busy - after.service), 0.0)
+                bound += instance.least_late_rate * late
         if not bound < best.score:
             continue
-        if instance.timed:
-            if before.earliest_depart > node.latest + SLACK:
-                break
-            start = max(before.earliest_depart + to, node.earliest)
-            if start > node.latest + SLACK or start + node.service + onward > after.latest_arrival + SLACK:
-                continue
         quantity = portion(instance, wanted, before.room, truck.capacity)
-        if quantity < 0 or uniform(state) < state.blink_rate:
-            continue
-        if instance.split and node.service_per_unit > 0:
+        if quantity >= 0 and instance.split and node.service_per_unit > 0:
             quantity = _unloadable(instance, truck, tour, visits, position, customer, quantity)
-            if quantity < 0:
-                continue
-        cost, depart = _price(instance, state, truck, tour, visits, position, customer, quantity)
+        if quantity < 0:
+            continue
+        cost, depart = _price(instance, state, tour, visits, position, customer, quantity, best.score)
         score = max(cost, cost * weight(state, wanted, quantity))
-        if score < best.score:
+        if score < best.score and uniform(state) >= state.blink_rate:
             best = Place(score, slot, position, quantity, depart, False)
     return best
+
+
+@inline
+def _positions_in_time(node: Record, tour: Record, visits: Records) -> tuple[int, int]:
+    """The range of positions that are neither too early in the tour for a customer's window, nor too late."""
+    first = last = 0
+    for position in range(tour.size + 1):
+        first += visits[position + 1].latest_arrival + SLACK < node.earliest + node.service
+        last += visits[position].earliest_depart <= node.latest + SLACK
+    return first, last
 
 
 @inline
 def _price(
     instance: Instance,
     state: Record,
-    truck: Record,
     tour: Record,
     visits: Records,
     position: int,
     customer: int,
     quantity: float,
+    bound: float,
 ) -> tuple[float, float]:
-    """What a stop after `position` adds to the cost (infinite if it breaks a limit), and when the tour then leaves."""
+    """What a stop after `position` adds to the cost, and when the tour then leaves.
+
+    The cost is infinite if the stop breaks a limit, and may be so if it is not below `bound`.
+    """
     before, after, node = visits[position], visits[position + 1], instance.nodes[customer]
+    truck, least = instance.trucks[tour.truck], instance.least_minutes[customer]
     service = node.service + node.service_per_unit * quantity
-    to, onward = instance.least_minutes[customer, before.node].back, instance.least_minutes[customer, after.node].out
-    leave = before.depart
-    if instance.timed:
-        start = max(arrive_at(instance, before.node, customer, before.earliest_depart), node.earliest)
-        reach = arrive_at(instance, customer, after.node, start + service)
-        if start > node.latest + SLACK or not reach <= after.latest_arrival + SLACK or reach == inf:
-            return inf, 0.0
-        if instance.varying:
-            to, onward = _legs_as_planned(instance, before, customer, service, after, start, reach)
+    to, onward, leave = least[before.node].back, least[after.node].out, before.depart
+    if instance.varying:
+        # Time the two new legs when the tour would really drive them: as planned, or as much earlier as it must.
+        last_start = min(node.due, after.latest_arrival - onward - service)
+        leave = max(min(leave, last_start - to), before.earliest_depart)
+        to, onward = _new_legs(instance, before, customer, service, after, leave)
     detour = to + onward - before.leg
     cost = truck.minute_cost * (detour + service) + truck.driving_cost * detour
+    if cost - tour.delay_cost >= bound and not instance.measured and detour < inf:
+        return inf, 0.0
+    if instance.timed and not _in_time(node, after, leave + to, service + onward):
+        leave = before.earliest_depart
+        first_to, first_onward = _new_legs(instance, before, customer, service, after, leave)
+        if not _in_time(node, after, leave + first_to, service + first_onward):
+            return inf, 0.0
+        if not detour < inf:
+            to, onward, detour = first_to, first_onward, first_to + first_onward - before.leg
+            cost = truck.minute_cost * (detour + service) + truck.driving_cost * detour
     doubt = (inf if state.bold else BENEFIT_OF_DOUBT) if is_estimated(instance) else 1.0
     if instance.measured:
         km = km_near(instance, before.node, customer, leave) + km_near(instance, customer, after.node, leave + to)
@@ -118,32 +140,31 @@ def _price(
         reached = before.busy + to
         calm = max(before.calm_before, node.earliest - reached, after.calm_after - detour - service)
         due = min(before.due_before, node.due - reached, after.due_after - detour - service)
+        cost -= tour.delay_cost
+        if cost + min(truck.minute_cost, instance.least_late_rate) * max(calm - due, 0.0) >= bound:
+            return inf, 0.0
         extra = (position, customer, to, service + onward)
         delay_cost, depart = price_delays(instance, truck, tour, visits, calm, due, extra)
-        cost += delay_cost - tour.delay_cost
+        cost += delay_cost
         duration += 0.0 if instance.soft else max(calm - due, 0.0)
     return (inf if duration > truck.shift * doubt + SLACK else cost), depart
 
 
 @inline
-def _legs_as_planned(
-    instance: Instance, before: Record, customer: int, service: float, after: Record, start: float, reach: float
+def _new_legs(
+    instance: Instance, before: Record, customer: int, service: float, after: Record, leave: float
 ) -> tuple[float, float]:
-    """The minutes to a new stop and on from it, at the time of day at which the tour would really be there.
+    """The minutes to a new stop and on from it, for a truck that leaves the visit before it at `leave`."""
+    arrive = arrive_at(instance, before.node, customer, leave)
+    finish = max(arrive, instance.nodes[customer].earliest) + service
+    return arrive - leave, arrive_at(instance, customer, after.node, finish) - finish
 
-    `start` and `reach` are the earliest possible start of its service and arrival at the next visit.
-    """
-    node, least = instance.nodes[customer], instance.least_minutes[customer]
-    last_start = min(node.latest, after.latest_arrival - least[after.node].out - service)
-    leave = min(before.depart, last_start - least[before.node].back)
-    if leave > before.earliest_depart:
-        arrive = arrive_at(instance, before.node, customer, leave)
-        finish = max(arrive, node.earliest) + service
-        onward = arrive_at(instance, customer, after.node, finish) - finish
-        if onward < inf:
-            return arrive - leave, onward
-    to = arrive_at(instance, before.node, customer, before.earliest_depart) - before.earliest_depart
-    return to, reach - start - service
+
+@inline
+def _in_time(node: Record, after: Record, arrive: float, minutes_to_next: float) -> bool:
+    """Whether a stop reached at `arrive` keeps its own hard window and all the later ones."""
+    reach = max(arrive, node.earliest) + minutes_to_next
+    return arrive <= node.latest + SLACK and reach <= after.latest_arrival + SLACK and reach < inf
 
 
 @inner
@@ -189,7 +210,7 @@ def on_further_trip(
             continue
         copy_tour(solution, slot, solution, scratch)
         add_visit(instance, solution, scratch, customer, Place(0.0, slot, position, quantity, tour.depart, True))
-        if refresh(instance, trial, solution.visits[scratch]):
+        if refresh(instance, trial, solution.visits[scratch], position + 1, position + 2):
             score = (trial.cost - tour.cost) * weight(state, wanted, quantity)
             if score < best.score:
                 best = Place(score, slot, position, quantity, trial.depart, True)

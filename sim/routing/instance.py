@@ -17,19 +17,23 @@ Record = Any
 Records = Any
 
 NEIGHBOURS = 200
+MOST = 10**9  # trucks or trips, which is as good as no limit
 LOAD_TOLERANCE = 1e-10  # a share of the capacity, so that 0.1 + 0.2 fits in 0.3
 
 
-def record(floats: str = "", ints: str = "", flags: str = "", words: str = "") -> np.dtype[np.void]:
-    """A structured type with these fields, each group's names separated by spaces."""
-    groups = ((floats, "f8"), (words, "u8"), (ints, "i4"), (flags, "?"))
+def record(floats: str = "", ints: str = "", flags: str = "", words: str = "", indices: str = "") -> np.dtype[np.void]:
+    """A structured type with these fields, each group's names separated by spaces.
+
+    `indices` are unsigned, which spares the kernels a test for counting from the end at every look-up.
+    """
+    groups = ((floats, "f8"), (words, "u8"), (ints, "i8"), (indices, "u4"), (flags, "?"))
     return np.dtype([(name, kind) for names, kind in groups for name in names.split()], align=True)
 
 
 # Service may not start after `latest`, and is charged for after `due`. A depot's service is its reloading.
 NODE = record(
     floats="demand earliest latest due service service_per_unit early_rate late_rate late_cost",
-    ints="site",
+    indices="site",
 )
 TRUCK = record(
     floats="capacity dispatch_cost minute_cost driving_cost km_cost range_km shift first_departure last_departure",
@@ -51,6 +55,7 @@ class Instance(NamedTuple):
     least_km: Floats
     neighbours: Indices  # for each customer, itself and then the nearest others
     customers: int
+    least_late_rate: float  # the cheapest minute of lateness at any soft window
     timed: bool  # the clock matters: there are windows, closing times or several periods
     varying: bool  # there are several periods
     soft: bool
@@ -67,7 +72,7 @@ def pack(problem: RoutingProblem, *, for_search: bool = True) -> Instance:
     customers = len(problem.customers)
     nodes = np.array([*map(_customer_row, problem.customers), *map(_depot_row, problem.depots)], dtype=NODE)
     trucks = np.array([_truck_row(truck, problem.depots[truck.depot], customers) for truck in problem.fleet], TRUCK)
-    sites = np.array(nodes["site"] if for_search else [], np.int32)
+    sites = (nodes["site"] if for_search else np.zeros(0)).astype(np.int32)
     measured = bool((trucks["km_cost"] > 0).any() or (trucks["range_km"] < inf).any())
     varying = problem.minutes.shape[2] > 1
 
@@ -85,6 +90,7 @@ def pack(problem: RoutingProblem, *, for_search: bool = True) -> Instance:
         least_km=_least(problem.km, sites) if measured and problem.km is not None else np.zeros((0, 0)),
         neighbours=_neighbours(least[:customers, :customers]),
         customers=customers,
+        least_late_rate=min((float(one.late_cost_per_minute) for one in problem.customers if one.soft), default=1e30),
         timed=bool(
             varying
             or (nodes["due"] < inf).any()
@@ -118,7 +124,6 @@ def _depot_row(depot: Depot) -> tuple[float, ...]:
 
 
 def _truck_row(truck: TruckType, depot: Depot, customers: int) -> tuple[float, ...]:
-    most = np.iinfo(np.int32).max
     return (
         truck.capacity * (1 + LOAD_TOLERANCE),
         truck.dispatch_cost,
@@ -130,8 +135,8 @@ def _truck_row(truck: TruckType, depot: Depot, customers: int) -> tuple[float, .
         depot.opens if truck.departure is None else max(depot.opens, truck.departure),
         depot.closes if truck.departure is None else min(depot.closes, truck.departure),
         customers + truck.depot,
-        min(truck.count, most),
-        min(truck.max_trips, most),
+        min(truck.count, MOST),
+        min(truck.max_trips, MOST),
     )
 
 

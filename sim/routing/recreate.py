@@ -15,9 +15,9 @@ BLINK_RATE = 0.01
 # A bold iteration overlooks many places and tries odd quantities, so that no plan is out of the search's reach.
 BOLD_RATE = 0.02
 BOLD_BLINK_RATE = 0.4
-NEW_TOUR_RATE = 0.05  # a tour's first customer pays for the whole round trip, so new tours need a push
+NEW_TOUR_RATE = 0.08  # a tour's first customer pays for the whole round trip, so new tours need a push
 NEAR_CUSTOMERS = 30  # with many tours, only the tours of this many neighbours are tried at first
-MANY_TOURS = 24
+MANY_TOURS = 16
 
 
 @inner
@@ -35,7 +35,8 @@ def recreate(instance: Instance, solution: Solution, draft: Draft, allowance: fl
         if instance.split:
             _lift_part_loads(instance, solution, draft, customer)
         _serve(instance, solution, draft, customer, forced and index == 0)
-        if state.change > allowance or (solution.orders[customer].unserved and solution.totals[0].shortfall == 0):
+        too_dear = state.change > allowance and not state.bold
+        if too_dear or (solution.orders[customer].unserved and solution.totals[0].shortfall == 0):
             return False
         index += 1
     return True
@@ -154,7 +155,7 @@ def _insert(instance: Instance, solution: Solution, draft: Draft, customer: int,
     tour, visits = solution.tours[slot], solution.visits[slot]
     cost, depart, size = tour.cost, tour.depart, tour.size
     add_visit(instance, solution, slot, customer, place)
-    if refresh(instance, tour, visits):
+    if refresh(instance, tour, visits, place.position + 1, place.position + tour.size - size + (size == 0)):
         draft.state[0].change += tour.cost - cost
         deliver(instance, solution, customer, place.quantity)
         if instance.trucks[tour.truck].max_trips == 1:

@@ -13,8 +13,8 @@ MEAN_REMOVED = 10
 LONGEST_STRING = 10
 GAP_RATE = 0.5  # how often a string leaves some stops standing in its middle
 GAP_END_RATE = 0.1
-TAIL_SWAP_RATE = 0.1
-RETYPE_RATE = 0.1
+TAIL_SWAP_RATE = 0.25
+RETYPE_RATE = 0.15
 UNSERVED_TRIED = 5
 
 

@@ -1,20 +1,33 @@
-"""The routing search from the outside: budgets, temperatures and threads."""
+"""The routing search from the outside: a problem and a budget in, a checked plan out."""
 
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from math import inf
+from numbers import Integral
 
 import numpy as np
 
-from .annealing import Walk, anneal, load, new_walk
+from ..errors import InputError
 from .checker import check_plan, tour_cost
-from .instance import Instance, pack
+from .instance import pack
 from .plan import Plan, Tour, Unserved
-from .problem import RoutingProblem
-from .reasons import reason_for
-from .solution import Solution
-from .timetable import Itinerary, itinerary_of, timetable
+from .problem import Customer, Depot, RoutingProblem, TruckType
+from .reasons import reasons_for
+from .strategy import Strategy
+from .timetable import itinerary_of, timetable
+from .walker import Budget
 
-HOT, WARM, COLD = 0.5, 0.1, 0.01
+ITERATIONS_PER_CUSTOMER = 1000
+CHECKING_SECONDS = 2e-5  # for each customer, kept back from a time limit
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. `plan` is the best that it had found."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__()
+        self.plan = plan
 
 
 def route(
@@ -25,67 +38,66 @@ def route(
     iterations: int | None = None,
     seconds: float | None = None,
     threads: int = 1,
+    progress: Callable[[float, float], object] | None = None,
 ) -> Plan:
-    """The best plan that the search finds."""
-    began = time.perf_counter()
-    instance = pack(problem)
-    if iterations is None and seconds is None:
-        iterations = 500 * instance.customers
-    walk = new_walk(instance, np.random.SeedSequence(seed))
-    if instance.customers:
-        restart(instance, walk, [itinerary_of(problem, tour) for tour in start or ()])
-        scale = leg_cost(instance, walk.current)
-        hot = WARM if start else HOT
-        done, progress = 0, 0.0
-        while progress < 1:
-            step = 1000 if iterations is None else min(1000, iterations - done)
-            temperature = scale * hot * (COLD / hot) ** progress
-            anneal(instance, walk, step, temperature, temperature, scale)
-            done += step
-            progress = max(
-                0 if iterations is None else (done + 1e-9) / max(iterations, 1e-9),
-                0 if seconds is None else (time.perf_counter() - began) / seconds,
-            )
-    return _plan(problem, instance, walk.best)
+    """The best plan that the search finds: first the one that serves most, and then the cheapest.
+
+    It stops after `iterations` on each thread or after `seconds`, whichever comes first, and by default after 1,000
+    iterations for each customer. Without `seconds`, the same seed and threads give the same plan. Time spent in
+    compiling the search, or in loading it, does not count.
+
+    Of the tours in `start`, only the truck types and the stops' customers and quantities are read. They are repaired
+    and completed where they need it, and if they need neither, the answer is no worse.
+
+    `progress` is told, now and then, the share of the budget that is spent and the best cost so far. Ctrl-C raises
+    `Interrupted`, which holds the best plan so far.
+    """
+    if faults := list(_argument_faults(seed, iterations, seconds, threads)):
+        raise InputError(*faults)
+    itineraries = [itinerary_of(problem, tour) for tour in start or ()]
+    if seconds is None:
+        iterations = ITERATIONS_PER_CUSTOMER * len(problem.customers) if iterations is None else iterations
+        budget = Budget(iterations, inf)
+    else:
+        compile_search()
+        budget = Budget(inf if iterations is None else iterations, seconds - CHECKING_SECONDS * len(problem.customers))
+    with ThreadPoolExecutor(threads) as executor:
+        strategy = Strategy(pack(problem), itineraries, budget, int(seed), threads, executor, progress)
+        try:
+            strategy.run()
+        except KeyboardInterrupt:
+            budget.stopped.set()
+            executor.shutdown()
+            strategy.gather()
+            raise Interrupted(_plan(problem, strategy)) from None
+        finally:
+            budget.stopped.set()
+    return _plan(problem, strategy)
 
 
-def restart(instance: Instance, walk: Walk, itineraries: Sequence[Itinerary]) -> None:
-    """Move a walk to these tours, repaired and completed."""
-    trucks = np.array([truck for truck, _, _ in itineraries], np.int64)
-    ends = np.cumsum([len(nodes) for _, nodes, _ in itineraries], dtype=np.int64)
-    nodes = np.array([node for _, nodes, _ in itineraries for node in nodes], np.int64)
-    quantities = np.array([quantity for _, _, quantities in itineraries for quantity in quantities], np.float64)
-    load(instance, walk, trucks, ends, nodes, quantities)
-    anneal(instance, walk, 0, 1.0, 1.0, 0.0)
+@cache
+def compile_search() -> None:
+    """Compile the search, or load it from the cache, by running it on a toy problem."""
+    customers = [Customer(site=1), Customer(site=1)]
+    fleet = [TruckType(depot=0, count=1)]
+    route(RoutingProblem(minutes=np.ones((2, 2)), depots=[Depot(site=0)], customers=customers, fleet=fleet))
 
 
-def leg_cost(instance: Instance, solution: Solution) -> float:
-    """What the driving of an average leg costs."""
-    cost, legs = 0.0, 0
-    for slot in np.flatnonzero(solution.tours["size"][:-1]):
-        tour = solution.tours[slot]
-        truck, visits = instance.trucks[tour["truck"]], solution.visits[slot, : tour["size"] + 1]
-        cost += (truck["minute_cost"] + truck["driving_cost"]) * visits["leg"].sum() + truck["km_cost"] * tour["km"]
-        legs += len(visits)
-    return float(cost / legs) if cost > 0 else 1.0
+def _argument_faults(seed: int, iterations: int | None, seconds: float | None, threads: int) -> Iterator[str]:
+    counts = (("seed", seed, 0), ("iterations", 0 if iterations is None else iterations, 0), ("threads", threads, 1))
+    for name, value, least in counts:
+        if not isinstance(value, Integral) or value < least:
+            yield f"{name} is {value!r}. Give a whole number, {least} or more."
+    if seconds is not None and not 0 <= seconds < inf:
+        yield f"seconds is {seconds}. Give a finite time, 0 or more."
 
 
-def itineraries_of(solution: Solution) -> list[Itinerary]:
-    """A solution's tours."""
-    itineraries: list[Itinerary] = []
-    for slot in np.flatnonzero(solution.tours["size"][:-1]):
-        stops = solution.visits[slot, 1 : solution.tours["size"][slot] + 1]
-        itineraries.append((int(solution.tours["truck"][slot]), stops["node"].tolist(), stops["quantity"].tolist()))
-    return itineraries
-
-
-def _plan(problem: RoutingProblem, instance: Instance, solution: Solution) -> Plan:
-    timed = (timetable(instance, itinerary) for itinerary in itineraries_of(solution))
-    tours = tuple(tour for tour in timed if tour is not None)
-    unserved = tuple(
-        Unserved(customer, float(solution.orders["missing"][customer]), reason_for(problem, instance, tours, customer))
-        for customer in np.flatnonzero(solution.orders["unserved"]).tolist()
-    )
+def _plan(problem: RoutingProblem, strategy: Strategy) -> Plan:
+    instance, best = strategy.instance, strategy.best
+    tours = tuple(tour for itinerary in best.itineraries if (tour := timetable(instance, itinerary)) is not None)
+    alone = strategy.walkers[0].walk.draft.solo["cost"] < inf
+    reasons = reasons_for(problem, instance, tours, {customer: alone[customer] for customer in best.missing})
+    unserved = tuple(Unserved(customer, best.missing[customer], reason) for customer, reason in reasons)
     plan = Plan(tours, unserved, sum((tour_cost(problem, tour) for tour in tours), 0.0))
     check_plan(problem, plan)
     return plan

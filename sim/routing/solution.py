@@ -20,7 +20,7 @@ from .instance import Instance, Record, Records, record
 VISIT = record(
     floats="leg earliest_depart latest_arrival room quantity service leg_km depart busy "
     "calm_before due_before calm_after due_after",
-    ints="node",
+    indices="node",
 )
 # `delay_cost` is the part of `cost` that is spent on waiting and on soft windows.
 TOUR = record(
@@ -31,6 +31,8 @@ TOUR = record(
 ORDER = record(floats="missing", flags="unserved")
 # `shortfall` counts the unserved customers, each by the share of its demand that it lacks. No tour lies beyond `slots`.
 TOTALS = record(floats="cost shortfall", ints="slots")
+
+MOST_PARTS = 100  # of the average customer's demand, unless capacity alone calls for more
 
 
 class Solution(NamedTuple):
@@ -60,9 +62,10 @@ def _dimensions(instance: Instance) -> tuple[int, int]:
     trips, stops = len(customers), len(customers)
     if instance.split:
         smallest = trucks["capacity"][trucks["capacity"] > 0].min(initial=inf)
-        unloading = (customers["demand"] * customers["service_per_unit"]).any()
-        trips = inf if unloading else 2 * trips + 2 * np.ceil(customers["demand"] / smallest).sum()
-        trips = min(trips, 20 * len(customers) + 4 * np.ceil(customers["demand"] / smallest).sum())
+        smallest = max(np.floor(smallest), 1.0) if instance.whole else smallest
+        trips = 2 * trips + 2 * np.ceil(customers["demand"] / smallest).sum()
+        if (customers["demand"] * customers["service_per_unit"]).any():  # time, too, can keep the loads small
+            trips = max(trips, MOST_PARTS * len(customers))
     else:
         loads = np.sort(customers["demand"]).cumsum()
         stops = int(np.searchsorted(loads, trucks["capacity"].max(initial=0), side="right"))

@@ -17,8 +17,8 @@ def is_estimated(instance: Instance) -> bool:
 
 
 @inner
-def refresh(instance: Instance, tour: Record, visits: Records) -> bool:
-    """Recompute the summaries and the cost of an edited tour. False if it breaks a limit."""
+def refresh(instance: Instance, tour: Record, visits: Records, first: int, last: int) -> bool:
+    """Bring a tour's summaries and cost up to date after an edit from `first` to `last`. False if it breaks a limit."""
     truck = instance.trucks[tour.truck]
     tour.delay_cost = 0.0
     if not _weigh(instance, truck, tour, visits):
@@ -26,7 +26,7 @@ def refresh(instance: Instance, tour: Record, visits: Records) -> bool:
     if tour.size == 0:
         tour.cost = 0.0
         return True
-    if instance.timed and not _bound_times(instance, truck, tour, visits):
+    if instance.timed and not _bound_times(instance, truck, tour, visits, first, last):
         return False
     driving = _measure_legs(instance, tour, visits)
     if not driving < inf:
@@ -63,22 +63,31 @@ def _weigh(instance: Instance, truck: Record, tour: Record, visits: Records) -> 
 
 
 @inline
-def _bound_times(instance: Instance, truck: Record, tour: Record, visits: Records) -> bool:
+def _bound_times(instance: Instance, truck: Record, tour: Record, visits: Records, first: int, last: int) -> bool:
     """Find each visit's earliest departure and latest arrival. False if a hard window cannot be kept."""
-    time = visits[0].earliest_depart = truck.first_departure
-    for position in range(1, tour.size + 2):
+    visits[0].earliest_depart = truck.first_departure
+    time = visits[first - 1].earliest_depart
+    for position in range(first, tour.size + 2):
         visit = visits[position]
         node = instance.nodes[visit.node]
         time = arrive_at(instance, visits[position - 1].node, visit.node, time)
         if not time <= node.latest + SLACK or time == inf:
             return False
-        time = visit.earliest_depart = max(time, node.earliest) + visit.service
-    time = visits[tour.size + 1].latest_arrival = instance.nodes[truck.depot].latest
-    for position in range(tour.size, -1, -1):
+        time = max(time, node.earliest) + visit.service
+        if position > last and time == visit.earliest_depart:
+            break
+        visit.earliest_depart = time
+    visits[tour.size + 1].latest_arrival = instance.nodes[truck.depot].latest
+    last = min(last, tour.size)
+    time = visits[last + 1].latest_arrival
+    for position in range(last, -1, -1):
         visit = visits[position]
         time = leave_by(instance, visit.node, visits[position + 1].node, time) - visit.service
-        time = visit.latest_arrival = min(time, instance.nodes[visit.node].latest)
-    tour.depart = max(min(tour.depart, time, truck.last_departure), truck.first_departure)
+        time = min(time, instance.nodes[visit.node].latest)
+        if position < first and time == visit.latest_arrival:
+            break
+        visit.latest_arrival = time
+    tour.depart = max(min(tour.depart, visits[0].latest_arrival, truck.last_departure), truck.first_departure)
     return truck.first_departure <= truck.last_departure
 
 

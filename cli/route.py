@@ -1,0 +1,88 @@
+"""`cityhaul route`"""
+
+import json
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .console import say, show, status
+
+if TYPE_CHECKING:
+    from ..scenarios.instances import InstanceFile
+    from ..sim.routing import Plan
+
+
+def route(
+    file: Annotated[Path, typer.Argument(help="The routing instance's file.")],
+    format: Annotated[
+        str | None, typer.Option(help="solomon, cordeau, split, dabia or vrplib; by default told from the file.")
+    ] = None,
+    seconds: Annotated[float | None, typer.Option(help="How long to search; 10 unless --iterations is given.")] = None,
+    iterations: Annotated[int | None, typer.Option(min=0, help="A reproducible limit: steps for each thread.")] = None,
+    seed: Annotated[int, typer.Option(min=0, help="Of the search's random numbers.")] = 0,
+    threads: Annotated[int, typer.Option(min=1, help="More give a better plan in the same time.")] = 1,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the plan as JSON.")] = False,
+) -> None:
+    """Plan the tours of one routing instance. Ctrl-C gives the best plan so far."""
+    from ..scenarios.instances import read_instance
+    from ..sim import routing
+
+    instance = read_instance(file, format)
+    if seconds is None and iterations is None:
+        seconds = 10.0
+    routing.compile_search()  # loading the compiled code is no part of the search's time
+    with status() as update:
+        began = time.perf_counter()
+        try:
+            plan = routing.route(
+                instance.problem,
+                seed=seed,
+                iterations=iterations,
+                seconds=seconds,
+                threads=threads,
+                progress=lambda spent, cost: update(f"cost {cost:,.2f}", spent, 1),
+            )
+        except routing.Interrupted as interruption:
+            plan = interruption.plan
+            say("Interrupted. This is the best plan so far.")
+        figures = _figures(instance, plan, time.perf_counter() - began)
+    show(json.dumps(figures) if as_json else _summary(figures, instance.problem.split))
+    if plan.unserved:
+        say(f"warning: {len(plan.unserved):,} of {len(instance.problem.customers):,} customers are not served in full.")
+
+
+def _figures(instance: "InstanceFile", plan: "Plan", seconds: float) -> dict[str, Any]:
+    """The plan, with sites numbered as in the file. No instance format has reloads."""
+    problem, numbers = instance.problem, instance.site_numbers
+
+    def part(customer: int, quantity: float) -> dict[str, Any]:
+        return {
+            "customer": numbers[problem.customers[customer].site],
+            "quantity": quantity if quantity % 1 else int(quantity),
+        }
+
+    routes = [
+        {
+            "depot": numbers[problem.depots[problem.fleet[tour.truck_type].depot].site],
+            "truck_type": tour.truck_type,
+            "depart": tour.depart,
+            "finish": tour.finish,
+            "stops": [part(stop.customer, stop.quantity) for stop in tour.stops if stop.customer is not None],
+        }
+        for tour in plan.tours
+    ]
+    unserved = [part(left.customer, left.quantity) | {"reason": left.reason} for left in plan.unserved]
+    return {"cost": plan.cost, "seconds": seconds, "routes": routes, "unserved": unserved}
+
+
+def _summary(figures: dict[str, Any], with_quantities: bool) -> str:
+    tours = len(figures["routes"])
+    lines = [f"Cost {figures['cost']:,.2f} with {tours:,} tour{'s' * (tours != 1)}, in {figures['seconds']:.1f} s."]
+    for tour in figures["routes"]:
+        stops = (f"{stop['customer']}" + f" ({stop['quantity']:g})" * with_quantities for stop in tour["stops"])
+        lines.append(f"  depot {tour['depot']}, {tour['depart']:,.1f} to {tour['finish']:,.1f}: {' '.join(stops)}")
+    for left in figures["unserved"]:
+        lines.append(f"Customer {left['customer']} lacks {left['quantity']:g}. {left['reason']}")
+    return "\n".join(lines)

@@ -1,0 +1,100 @@
+"""Drives one walk through an annealing, in slices that are short enough to keep a deadline and to answer Ctrl-C."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from math import inf
+from threading import Event
+
+import numpy as np
+
+from .annealing import anneal, load, new_walk
+from .instance import Instance
+from .population import Member
+from .timetable import Itinerary
+
+SLICE = 2000  # iterations
+SLICE_SECONDS = 0.005
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The iterations that each thread may make and the seconds that they all have. Either may be infinite."""
+
+    iterations: float
+    seconds: float
+    began: float = field(default_factory=time.perf_counter)
+    stopped: Event = field(default_factory=Event)
+
+    def progress(self, done: float) -> float:
+        """The share that is spent once a thread has made this many iterations."""
+        if self.stopped.is_set() or not self.iterations or self.seconds <= 0:
+            return 1.0
+        return max(done / self.iterations, (time.perf_counter() - self.began) / self.seconds)
+
+    def seconds_left(self) -> float:
+        """Infinite without a time limit."""
+        return self.began + self.seconds - time.perf_counter()
+
+
+@dataclass(frozen=True)
+class Cooling:
+    """An annealing, which lasts until this share of the budget is spent. Temperatures are in the cost of a leg."""
+
+    until: float
+    hottest: float
+    coolest: float
+    keep_below: float = -inf  # the reduced cost, in legs, under which a tour goes into the pool
+
+
+class Walker:
+    """One thread's walk, and how far it has gone."""
+
+    def __init__(self, instance: Instance, budget: Budget, seed: np.random.SeedSequence, pool_size: int) -> None:
+        self.instance, self.budget = instance, budget
+        self.walk = new_walk(instance, seed, pool_size)
+        self.done = 0
+        self.seconds_each = 1e-4
+
+    def restart(self, itineraries: Sequence[Itinerary]) -> None:
+        """Move to these tours, repaired and completed, and forget the best solution so far."""
+        trucks = np.array([truck for truck, _, _ in itineraries], np.int64)
+        ends = np.cumsum([len(nodes) for _, nodes, _ in itineraries], dtype=np.int64)
+        nodes = np.array([node for _, nodes, _ in itineraries for node in nodes], np.int64)
+        quantities = np.array([part for _, _, quantities in itineraries for part in quantities], np.float64)
+        load(self.instance, self.walk, trucks, ends, nodes, quantities)
+        anneal(self.instance, self.walk, 0, 1.0, 1.0, 0.0, -inf)
+
+    def cool(self, cooling: Cooling, leg_cost: float, after_slice: Callable[[], None] | None) -> Member:
+        """Anneal from where the walk stands. Returns the best plan since the last restart."""
+        budget = self.budget
+        first = budget.progress(self.done)
+
+        def temperature(progress: float) -> float:
+            share = min((progress - first) / (cooling.until - first), 1.0)
+            return leg_cost * cooling.hottest * (cooling.coolest / cooling.hottest) ** share
+
+        while (progress := budget.progress(self.done)) < cooling.until:
+            left = cooling.until - progress
+            count = min(SLICE, left * budget.iterations)
+            if budget.seconds < inf:
+                count = min(count, min(SLICE_SECONDS, left * budget.seconds) / self.seconds_each)
+            count = max(round(count), 1)
+            after = progress + max(count / budget.iterations, count * self.seconds_each / budget.seconds)
+            temperatures, began = (temperature(progress), temperature(after)), time.perf_counter()
+            anneal(self.instance, self.walk, count, *temperatures, leg_cost, cooling.keep_below * leg_cost)
+            self.seconds_each = (time.perf_counter() - began) / count
+            self.done += count
+            if after_slice:
+                after_slice()
+        return Member.of(self.walk.best)
+
+    def leg_cost(self) -> float:
+        """What it costs to drive an average leg of the best solution, or 1 if driving is free."""
+        solution, cost, legs = self.walk.best, 0.0, 0
+        for slot in np.flatnonzero(solution.tours["size"][:-1]):
+            tour = solution.tours[slot]
+            truck, minutes = self.instance.trucks[tour["truck"]], solution.visits["leg"][slot, : tour["size"] + 1]
+            cost += (truck["minute_cost"] + truck["driving_cost"]) * minutes.sum() + truck["km_cost"] * tour["km"]
+            legs += len(minutes)
+        return float(cost / legs) if cost > 0 else 1.0
