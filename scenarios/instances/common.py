@@ -83,7 +83,7 @@ def euclidean(coordinates: ArrayLike) -> Floats:
     points = np.asarray(coordinates, dtype=np.float64)
     if len(points) > MOST_SITES_PER_CARRIER:
         raise InputError(f"its {len(points):,} sites are more than the limit of {MOST_SITES_PER_CARRIER:,}. Divide it.")
-    return cdist(points, points)
+    return np.asarray(cdist(points, points), np.float64)
 
 
 def rounded(distances: Floats, decimals: int = 0) -> Floats:

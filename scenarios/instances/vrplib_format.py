@@ -90,7 +90,7 @@ def _distances(data: dict[str, Any], size: int) -> Floats:
         raise InputError(f"EDGE_WEIGHT_TYPE is {kind}. Use EUC_2D, or EXPLICIT with an EDGE_WEIGHT_SECTION.")
     if "vehicles_depot" in data:
         return rounded(straight, 3)
-    if np.ndim(data.get("capacity")) or "vehicles_unit_distance_cost" in data:
+    if np.ndim(data.get("capacity", 0)) or "vehicles_unit_distance_cost" in data:
         return straight
     return truncated(straight) if "time_window" in data else rounded(straight)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from math import inf, isclose
 
 from .plan import Plan, Tour
-from .problem import RoutingProblem
+from .problem import RoutingProblem, TruckType
 
 TOLERANCE = 1e-6  # minutes or kilometres
 
@@ -48,10 +48,13 @@ def _same(value: float, other: float) -> bool:
     return isclose(value, other, rel_tol=1e-9, abs_tol=TOLERANCE)
 
 
-def _leg(problem: RoutingProblem, origin: int, destination: int, depart: float) -> tuple[float, float]:
+def _leg(
+    problem: RoutingProblem, truck: TruckType, origin: int, destination: int, depart: float
+) -> tuple[float, float]:
     """The arrival and the kilometres: in each period, the truck covers a share of the leg at that period's pace."""
-    paces = problem.minutes[origin, destination].tolist()
-    lengths = [0.0] * len(paces) if problem.km is None else problem.km[origin, destination].tolist()
+    minutes, distances = problem.matrices(truck)
+    paces = minutes[origin, destination].tolist()
+    lengths = [0.0] * len(paces) if distances is None else distances[origin, destination].tolist()
     ends = [*(problem.periods.edges[1 : len(paces)].tolist() if problem.periods else []), inf]
     clock, left, km = depart, 1.0, 0.0
     for period in range(bisect_right(ends, depart), len(paces)):
@@ -85,7 +88,7 @@ def _tour_faults(problem: RoutingProblem, tour: Tour) -> Iterator[str]:
     for stop in tour.stops:
         customer = None if stop.customer is None else problem.customers[stop.customer]
         name = "its depot" if customer is None else f"customer {stop.customer}"
-        arrive, length = _leg(problem, site, (customer or depot).site, clock)
+        arrive, length = _leg(problem, truck, site, (customer or depot).site, clock)
         start, service = arrive, depot.reload_minutes
         if customer is not None:
             start = max(arrive, customer.earliest)
@@ -95,7 +98,7 @@ def _tour_faults(problem: RoutingProblem, tour: Tour) -> Iterator[str]:
         if not (_same(stop.arrive, arrive) and _same(stop.start, start) and _same(stop.depart, start + service)):
             yield f"misstates its times at {name}: it arrives at {arrive} and leaves at {start + service}"
         site, clock, driving, km = (customer or depot).site, stop.depart, driving + arrive - clock, km + length
-    finish, length = _leg(problem, site, depot.site, clock)
+    finish, length = _leg(problem, truck, site, depot.site, clock)
     driving, km = driving + finish - clock, km + length
     if finish == inf or not (
         _same(tour.finish, finish) and _same(tour.driving_minutes, driving) and _same(tour.km, km)

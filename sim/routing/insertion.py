@@ -116,14 +116,14 @@ def _price(
         # Time the two new legs when the tour would really drive them: as planned, or as much earlier as it must.
         last_start = min(node.due, after.latest_arrival - onward - service)
         leave = max(min(leave, last_start - to), before.earliest_depart)
-        to, onward = _new_legs(instance, before, customer, service, after, leave)
+        to, onward = _new_legs(instance, truck, before, customer, service, after, leave)
     detour = to + onward - before.leg
     cost = truck.minute_cost * (detour + service) + truck.driving_cost * detour
     if cost - tour.delay_cost >= bound and not instance.measured and detour < inf:
         return inf, 0.0
     if instance.timed and not _in_time(node, after, leave + to, service + onward):
         leave = before.earliest_depart
-        first_to, first_onward = _new_legs(instance, before, customer, service, after, leave)
+        first_to, first_onward = _new_legs(instance, truck, before, customer, service, after, leave)
         if not _in_time(node, after, leave + first_to, service + first_onward):
             return inf, 0.0
         if not detour < inf:
@@ -131,7 +131,9 @@ def _price(
             cost = truck.minute_cost * (detour + service) + truck.driving_cost * detour
     doubt = (inf if state.bold else BENEFIT_OF_DOUBT) if is_estimated(instance) else 1.0
     if instance.measured:
-        km = km_near(instance, before.node, customer, leave) + km_near(instance, customer, after.node, leave + to)
+        km = km_near(instance, truck, before.node, customer, leave) + km_near(
+            instance, truck, customer, after.node, leave + to
+        )
         if tour.km + km - before.leg_km > truck.range_km * doubt + SLACK:
             return inf, 0.0
         cost += truck.km_cost * (km - before.leg_km)
@@ -152,12 +154,12 @@ def _price(
 
 @inline
 def _new_legs(
-    instance: Instance, before: Record, customer: int, service: float, after: Record, leave: float
+    instance: Instance, truck: Record, before: Record, customer: int, service: float, after: Record, leave: float
 ) -> tuple[float, float]:
     """The minutes to a new stop and on from it, for a truck that leaves the visit before it at `leave`."""
-    arrive = arrive_at(instance, before.node, customer, leave)
+    arrive = arrive_at(instance, truck, before.node, customer, leave)
     finish = max(arrive, instance.nodes[customer].earliest) + service
-    return arrive - leave, arrive_at(instance, customer, after.node, finish) - finish
+    return arrive - leave, arrive_at(instance, truck, customer, after.node, finish) - finish
 
 
 @inline
@@ -176,8 +178,8 @@ def _unloadable(
     least = instance.least_minutes[customer]
     minutes = truck.shift - tour.busy - (least[before.node].back + least[after.node].out - before.leg)
     if instance.timed:
-        start = max(arrive_at(instance, before.node, customer, before.earliest_depart), node.earliest)
-        minutes = min(minutes, leave_by(instance, customer, after.node, after.latest_arrival) - start)
+        start = max(arrive_at(instance, truck, before.node, customer, before.earliest_depart), node.earliest)
+        minutes = min(minutes, leave_by(instance, truck, customer, after.node, after.latest_arrival) - start)
     return portion(instance, wanted, (minutes - node.service + SLACK / 2) / node.service_per_unit, inf)
 
 

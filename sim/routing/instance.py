@@ -35,11 +35,13 @@ NODE = record(
     floats="demand earliest latest due service service_per_unit early_rate late_rate late_cost",
     indices="site",
 )
+# A type's own matrices lie under those of the others, from `first_row` on.
 TRUCK = record(
     floats="capacity dispatch_cost minute_cost driving_cost km_cost range_km shift first_departure last_departure",
     ints="depot count max_trips",
+    indices="first_row",
 )
-# The least minutes of any period, out to the other node and back from it, side by side because they are read together.
+# The least minutes of any period and truck, out to the other node and back, side by side as they are read together.
 ARC = record(floats="out back")
 
 
@@ -56,8 +58,8 @@ class Instance(NamedTuple):
     neighbours: Indices  # for each customer, itself and then the nearest others
     customers: int
     least_late_rate: float  # the cheapest minute of lateness at any soft window
-    timed: bool  # the clock matters: there are windows, closing times or several periods
-    varying: bool  # there are several periods
+    timed: bool  # the clock matters: there are windows, closing times or varying travel times
+    varying: bool  # travel times differ by period or by truck type
     soft: bool
     measured: bool  # kilometres are priced or limited
     split: bool
@@ -74,20 +76,21 @@ def pack(problem: RoutingProblem, *, for_search: bool = True) -> Instance:
     trucks = np.array([_truck_row(truck, problem.depots[truck.depot], customers) for truck in problem.fleet], TRUCK)
     sites = (nodes["site"] if for_search else np.zeros(0)).astype(np.int32)
     measured = bool((trucks["km_cost"] > 0).any() or (trucks["range_km"] < inf).any())
-    varying = problem.minutes.shape[2] > 1
+    minutes, km, trucks["first_row"] = _stacked_matrices(problem)
+    varying = minutes.shape[2] > 1 or len(minutes) > len(problem.minutes)
 
-    least = _least(problem.minutes, sites)
+    least = _least(minutes, sites)
     least_minutes = np.empty(least.shape, ARC)
     least_minutes["out"], least_minutes["back"] = least, least.T
     opening = nodes["earliest"][customers:].min(initial=inf)
     return Instance(
         nodes=nodes,
         trucks=trucks,
-        edges=np.array([0.0, inf]) if problem.periods is None else problem.periods.edges.copy(),
-        minutes=problem.minutes,
-        km=np.zeros((0, 0, 0)) if problem.km is None else problem.km,
+        edges=problem.periods.edges.copy() if problem.periods and minutes.shape[2] > 1 else np.array([0.0, inf]),
+        minutes=minutes,
+        km=km,
         least_minutes=least_minutes,
-        least_km=_least(problem.km, sites) if measured and problem.km is not None else np.zeros((0, 0)),
+        least_km=_least(km, sites) if measured else np.zeros((0, 0)),
         neighbours=_neighbours(least[:customers, :customers]),
         customers=customers,
         least_late_rate=min((float(one.late_cost_per_minute) for one in problem.customers if one.soft), default=1e30),
@@ -103,6 +106,18 @@ def pack(problem: RoutingProblem, *, for_search: bool = True) -> Instance:
         split=bool(problem.split),
         whole=bool((nodes["demand"] % 1 == 0).all()),
     )
+
+
+def _stacked_matrices(problem: RoutingProblem) -> tuple[Floats, Floats, list[int]]:
+    """Each distinct pair of matrices, one under the other, and the row at which each truck type's start."""
+    pairs = [problem.matrices(truck) for truck in problem.fleet]
+    keys = [(id(minutes), id(km)) for minutes, km in pairs]
+    distinct = dict(zip(keys, pairs, strict=True)) or {(0, 0): (problem.minutes, problem.km)}
+    minutes, km = ([part for part in parts if part is not None] for parts in zip(*distinct.values(), strict=True))
+    stacks = (
+        parts[0] if len(parts) == 1 else np.concatenate(parts or [np.zeros((0, 0, 0))]) for parts in (minutes, km)
+    )
+    return next(stacks), next(stacks), [list(distinct).index(key) * len(problem.minutes) for key in keys]
 
 
 def _customer_row(customer: Customer) -> tuple[float, ...]:
@@ -137,6 +152,7 @@ def _truck_row(truck: TruckType, depot: Depot, customers: int) -> tuple[float, .
         customers + truck.depot,
         min(truck.count, MOST),
         min(truck.max_trips, MOST),
+        0,
     )
 
 
@@ -148,12 +164,13 @@ def _neighbours(least: Floats) -> Indices:
 
 @kernel
 def _least(matrix: Floats, sites: Indices) -> Floats:
-    """The least value of any period, from node to node."""
+    """The least value of any period and truck type, from node to node."""
     least = np.empty((len(sites), len(sites)))
     for origin in range(len(sites)):
         for destination in range(len(sites)):
             value = inf
-            for period in range(matrix.shape[2]):
-                value = min(value, matrix[sites[origin], sites[destination], period])
+            for row in range(sites[origin], len(matrix), matrix.shape[1]):
+                for period in range(matrix.shape[2]):
+                    value = min(value, matrix[row, sites[destination], period])
             least[origin, destination] = value
     return least

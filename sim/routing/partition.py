@@ -65,7 +65,7 @@ def partition(problem: Partitioning, bound: float, work: int, chosen: Records) -
             break
         else:
             level.size, level.strays, patience, exhaustive = everything, 0, patience + 1 + patience // 2, True
-    return found, work
+    return int(found), work
 
 
 @kernel
@@ -82,7 +82,7 @@ def _relax(problem: Partitioning, depth: int, bound: float, steps: int) -> tuple
     for row in rows:
         row.floor, row.ceiling = (-inf, 0.0) if row.limit else (0.0, inf)
     for column in problem.columns[:size]:
-        work += np.int64(column.end - column.first)
+        work += int(np.int64(column.end - column.first))
         for entry in range(column.first, column.end):
             row = rows[problem.covered[entry]]
             row.ceiling = min(row.ceiling, column.cost)

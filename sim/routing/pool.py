@@ -96,4 +96,4 @@ def _claim(pool: Pool, key: np.uint64, cost: float, merit: float, length: int) -
     if cost >= column.cost or column.first + length != column.end:
         return -1
     column.cost = cost
-    return np.int64(column.first)
+    return int(np.int64(column.first))

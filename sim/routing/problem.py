@@ -1,7 +1,7 @@
 """What a carrier asks of the routing search."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 
 import numpy as np
@@ -47,7 +47,8 @@ class TruckType:
     """`count` like trucks at `depots[depot]`. By default a tour costs its duration in minutes.
 
     `departure` fixes when the trucks leave; otherwise each tour leaves when it is cheapest. With `max_trips` above 1
-    a truck may come back to its depot, reload and go out again.
+    a truck may come back to its depot, reload and go out again. A type that is slower than the others, or is banned
+    from some roads, has `minutes` and `km` of its own, for the same sites and periods as the problem's.
     """
 
     depot: int
@@ -87,19 +88,30 @@ class RoutingProblem:
     collect: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("depots", "customers", "fleet"):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
-        object.__setattr__(self, "minutes", _matrices("minutes", self.minutes))
-        if self.km is not None:
-            km = _matrices("km", self.km)
-            if km.shape == (*self.minutes.shape[:2], 1) and self.minutes.shape[2] > 1:
-                km = np.repeat(km, self.minutes.shape[2], axis=2)
-            object.__setattr__(self, "km", km)
+        minutes = _matrices("minutes", self.minutes)
+        given = [
+            (f"fleet[{index}].{name}", getattr(truck, name))
+            for index, truck in enumerate(self.fleet)
+            for name in ("minutes", "km")
+        ]
+        # Types that share a matrix go on sharing it.
+        shaped = {id(values): _matrices(name, values, minutes.shape[2]) for name, values in given if values is not None}
+        fleet = [
+            replace(truck, minutes=shaped.get(id(truck.minutes)), km=shaped.get(id(truck.km))) for truck in self.fleet
+        ]
+        km = None if self.km is None else _matrices("km", self.km, minutes.shape[2])
+        parts = {"depots": tuple(self.depots), "customers": tuple(self.customers), "fleet": tuple(fleet)}
+        for name, value in (*parts.items(), ("minutes", minutes), ("km", km)):
+            object.__setattr__(self, name, value)
         if faults := list(faults_of(self)):
             raise InputError(*faults)
 
+    def matrices(self, truck: TruckType) -> tuple[Floats, Floats | None]:
+        """The minutes and kilometres that hold for a type of truck: its own, or else the problem's."""
+        return self.minutes if truck.minutes is None else truck.minutes, self.km if truck.km is None else truck.km
 
-def _matrices(name: str, values: Floats) -> Floats:
+
+def _matrices(name: str, values: Floats, periods: int = 1) -> Floats:
     """The values as [from, to, period], in the one memory layout that the kernels are compiled for."""
     try:
         array = np.require(values, np.float64, ["C", "A", "W", "E"])
@@ -108,4 +120,5 @@ def _matrices(name: str, values: Floats) -> Floats:
     if array.ndim not in (2, 3) or array.shape[0] != array.shape[1] or array.shape[2:] == (0,):
         hint = " For one matrix a period, use numpy.stack(matrices, axis=-1)." if array.ndim == 3 else ""
         raise InputError(f"{name} has the shape {array.shape}, but must be [sites, sites, periods].{hint}")
-    return array if array.ndim == 3 else array.reshape(*array.shape, 1)
+    array = array if array.ndim == 3 else array.reshape(*array.shape, 1)
+    return np.repeat(array, periods, axis=2) if array.shape[2] == 1 < periods else array

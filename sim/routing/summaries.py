@@ -28,7 +28,7 @@ def refresh(instance: Instance, tour: Record, visits: Records, first: int, last:
         return True
     if instance.timed and not _bound_times(instance, truck, tour, visits, first, last):
         return False
-    driving = _measure_legs(instance, tour, visits)
+    driving = _measure_legs(instance, truck, tour, visits)
     if not driving < inf:
         return False
     waiting = _choose_departure(instance, truck, tour, visits) if instance.timed else 0.0
@@ -70,7 +70,7 @@ def _bound_times(instance: Instance, truck: Record, tour: Record, visits: Record
     for position in range(first, tour.size + 2):
         visit = visits[position]
         node = instance.nodes[visit.node]
-        time = arrive_at(instance, visits[position - 1].node, visit.node, time)
+        time = arrive_at(instance, truck, visits[position - 1].node, visit.node, time)
         if not time <= node.latest + SLACK or time == inf:
             return False
         time = max(time, node.earliest) + visit.service
@@ -82,7 +82,7 @@ def _bound_times(instance: Instance, truck: Record, tour: Record, visits: Record
     time = visits[last + 1].latest_arrival
     for position in range(last, -1, -1):
         visit = visits[position]
-        time = leave_by(instance, visit.node, visits[position + 1].node, time) - visit.service
+        time = leave_by(instance, truck, visit.node, visits[position + 1].node, time) - visit.service
         time = min(time, instance.nodes[visit.node].latest)
         if position < first and time == visit.latest_arrival:
             break
@@ -92,23 +92,23 @@ def _bound_times(instance: Instance, truck: Record, tour: Record, visits: Record
 
 
 @inline
-def _measure_legs(instance: Instance, tour: Record, visits: Records) -> float:
+def _measure_legs(instance: Instance, truck: Record, tour: Record, visits: Records) -> float:
     """Freeze each leg at what it takes when the tour leaves as now planned. Returns the minutes of driving."""
     time, driving, busy, km = tour.depart, 0.0, 0.0, 0.0
     for position in range(tour.size + 1):
         visit, following = visits[position], visits[position + 1]
         visit.depart, visit.busy = time, busy
         if instance.varying:
-            arrive = arrive_at(instance, visit.node, following.node, time)
+            arrive = arrive_at(instance, truck, visit.node, following.node, time)
             if arrive == inf:  # the road has closed for good, but the earliest departure gets through
                 time = visit.depart = visit.earliest_depart
-                arrive = arrive_at(instance, visit.node, following.node, time)
+                arrive = arrive_at(instance, truck, visit.node, following.node, time)
             visit.leg = arrive - time
             time = max(arrive, instance.nodes[following.node].earliest) + following.service
         else:
             visit.leg = instance.least_minutes[visit.node, following.node].out
         if instance.measured:
-            visit.leg_km = km_near(instance, visit.node, following.node, visit.depart)
+            visit.leg_km = km_near(instance, truck, visit.node, following.node, visit.depart)
             km += visit.leg_km
         driving += visit.leg
         busy += visit.leg + following.service

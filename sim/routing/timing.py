@@ -25,11 +25,11 @@ def _until(gap: float, slope: float) -> float:
 
 @inline
 def _leg(
-    instance: Instance, origin: int, destination: int, depart: float, slope: float, with_km: bool
+    instance: Instance, truck: Record, origin: int, destination: int, depart: float, slope: float, with_km: bool
 ) -> tuple[float, float, float, float, float]:
     """The arrival and its slope, the kilometres and theirs, and the step to this leg's next breakpoint."""
     edges, last = instance.edges, len(instance.edges) - 2
-    start, end = instance.nodes[origin].site, instance.nodes[destination].site
+    start, end = truck.first_row + instance.nodes[origin].site, instance.nodes[destination].site
     first = period = period_at(edges, depart)
     first_pace = pace = instance.minutes[start, end, period]
     time, left, km = depart, 1.0, 0.0
@@ -74,7 +74,9 @@ def drive(
     for position in range(size + 1):
         before, visit = visits[position], visits[position + 1]
         node = instance.nodes[visit.node]
-        arrive, slope, leg_km, leg_km_slope, leg_step = _leg(instance, before.node, visit.node, time, slope, with_km)
+        arrive, slope, leg_km, leg_km_slope, leg_step = _leg(
+            instance, truck, before.node, visit.node, time, slope, with_km
+        )
         if arrive > node.latest + TOLERANCE or arrive == inf:
             return inf, inf, inf, inf
         if log:

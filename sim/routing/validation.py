@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..arrays import Floats
+
 if TYPE_CHECKING:
     from .problem import RoutingProblem
 
@@ -57,14 +59,24 @@ def _matrix_faults(problem: "RoutingProblem") -> Iterator[str]:
         yield f"minutes holds {periods} periods, but periods is None. Give Periods with their {periods + 1} edges."
     elif periods > 1 and problem.periods is not None and len(problem.periods) != periods:
         yield f"minutes holds {periods} periods, but periods has {len(problem.periods)}. Give one matrix for each."
+    yield from _pair_faults("", minutes, km, minutes.shape)
+    for index, truck in enumerate(problem.fleet):
+        if truck.km is not None and km is None:
+            yield f"fleet[{index}] has km of its own, but the problem has none. Give the problem km too."
+        elif truck.minutes is not None or truck.km is not None:
+            yield from _pair_faults(f"fleet[{index}]: ", *problem.matrices(truck), minutes.shape)
+
+
+def _pair_faults(where: str, minutes: Floats, km: Floats | None, shape: tuple[int, ...]) -> Iterator[str]:
     for name, matrix in (("minutes", minutes), ("km", km)):
+        if matrix is not None and matrix.shape != shape:
+            yield f"{where}{name} has the shape {matrix.shape}, not {shape}. Give all the same sites and periods."
+            return
         if matrix is not None and not matrix.min(initial=0) >= 0:
             at = np.argwhere(~(matrix >= 0))[0].tolist()
-            yield f"{name}{at} is {matrix[tuple(at)]}. Give 0 or more, or inf where there is no road."
-    if km is not None and km.shape != minutes.shape:
-        yield f"km has the shape {km.shape}, but minutes has {minutes.shape}. Give both for the same sites and periods."
-    elif km is not None and km.max(initial=0) == inf and (endless := np.isinf(km) & np.isfinite(minutes)).any():
-        yield f"km{np.argwhere(endless)[0].tolist()} is inf, but minutes has a road there. Give its length."
+            yield f"{where}{name}{at} is {matrix[tuple(at)]}. Give 0 or more, or inf where there is no road."
+    if km is not None and km.max(initial=0) == inf and (endless := np.isinf(km) & np.isfinite(minutes)).any():
+        yield f"{where}km{np.argwhere(endless)[0].tolist()} is inf, but minutes has a road there. Give its length."
 
 
 def _is_number(value: object) -> bool:

@@ -14,16 +14,18 @@ from cityhaul.sim.routing import RoutingProblem, TruckType
 FAR = 10_000.0
 
 
-def drive(problem: RoutingProblem, origin: int, destination: int, depart: np.ndarray):
+def drive(problem: RoutingProblem, truck: TruckType, origin: int, destination: int, depart: np.ndarray):
     """Arrivals and kilometres, by inverting the cumulative share of the leg that a truck could have covered."""
     assert problem.periods is not None and problem.km is not None
-    minutes = problem.minutes[origin, destination]
+    minutes = (problem.minutes if truck.minutes is None else truck.minutes)[origin, destination]
     if not minutes.any():
         return depart, 0.0
     clock = np.array([0, *problem.periods.edges[1:-1], FAR])
     shares = np.diff(clock) / minutes
     covered = np.concatenate([[0], shares.cumsum()])
-    driven = np.concatenate([[0], (shares * problem.km[origin, destination]).cumsum()])
+    driven = np.concatenate(
+        [[0], (shares * (problem.km if truck.km is None else truck.km)[origin, destination]).cumsum()]
+    )
     before = np.interp(depart, clock, covered)
     km = np.interp(before + 1, covered, driven) - np.interp(before, covered, driven)
     return np.interp(before + 1, covered, clock), km
@@ -37,7 +39,7 @@ def cheapest_tours(problem: RoutingProblem, truck: TruckType) -> dict[tuple[int,
     best: dict[tuple[int, ...], float] = {}
 
     def go(site, to, clock, km, cost):
-        arrive, length = drive(problem, site, to, clock)
+        arrive, length = drive(problem, truck, site, to, clock)
         return arrive, km + length, cost + truck.cost_per_driving_hour / 60 * (arrive - clock)
 
     def extend(site, clock, km, cost, brought, on_trip, load, trips):

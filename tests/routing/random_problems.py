@@ -1,5 +1,6 @@
 """Small random problems in which every feature is switched on or off at random."""
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -79,6 +80,9 @@ def random_problem(seed: int, customers: int, *, rough: bool = False) -> Routing
         )
         for index in range(depots)
     ]
+    collect = maybe(True, False)
+    if maybe(True, False, 0.25):
+        fleet[-1] = replace(fleet[-1], minutes=minutes * rng.integers(1, 3, periods), km=maybe(km * 2, None))
     return RoutingProblem(
         minutes=minutes,
         km=km,
@@ -87,5 +91,5 @@ def random_problem(seed: int, customers: int, *, rough: bool = False) -> Routing
         customers=people,
         fleet=fleet,
         split=split,
-        collect=maybe(True, False),
+        collect=collect,
     )

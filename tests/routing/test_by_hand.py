@@ -73,6 +73,18 @@ def test_every_cost_of_a_truck_counts_and_the_cheaper_type_is_taken():
     assert route(replace(problem, fleet=[lorry, TruckType(depot=0, count=1, dispatch_cost=38)])).cost == 64
 
 
+def test_a_type_with_times_of_its_own_drives_on_them():
+    problem = street([0, 10, -10], [Customer(site=1, latest=15), Customer(site=2, latest=25)])
+    slow = TruckType(depot=0, count=2, cost_per_hour=6, minutes=problem.minutes * 2)
+    plan = route(replace(problem, fleet=[TruckType(depot=0, count=2), slow]))
+    assert {(tour.truck_type, tour.stops[0].customer, tour.finish) for tour in plan.tours} == {(0, 0, 20), (1, 1, 40)}
+
+
+def test_one_matrix_holds_through_all_the_periods():
+    customers = [Customer(site=1, earliest=125)]
+    assert route(street([0, 10], customers, edges=[0, 60, 120, 180])).tours[0].finish == 135
+
+
 def test_splitting_saves_a_truck():
     customers = [Customer(site=1, demand=2)] * 3
     problem = street([0, 10], customers, [TruckType(depot=0, count=3, capacity=3)])

@@ -96,6 +96,7 @@ def test_whole_demands_are_not_split_into_fractions():
         (lambda: replace(PROBLEM, minutes=np.zeros((2, 2, 3))), "periods is None"),
         (lambda: replace(PROBLEM, km=np.zeros((3, 3))), "km has the shape"),
         (lambda: replace(PROBLEM, km=np.full((2, 2), inf)), "has a road there"),
+        (lambda: changed(minutes=np.zeros((3, 3))), r"fleet\[0\]: minutes has the shape"),
         (lambda: route(PROBLEM, seconds=nan), "seconds is nan"),
         (lambda: route(PROBLEM, threads=0), "threads is 0"),
         (lambda: route(PROBLEM, start=[replace(TOUR, truck_type=3)]), "truck_type 3"),
