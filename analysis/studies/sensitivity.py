@@ -165,7 +165,7 @@ def _plot(outcomes: Sequence[Outcome], grid: Mapping[str, list[Any]], able: Sequ
 def _draw_heat(axes: Axes, means: np.ndarray, starred: np.ndarray, style: str, falling: bool) -> None:
     """Darker is further from empty roads: less overlap, or more time."""
     known = means[np.isfinite(means)]
-    spread = max(np.ptp(known), 0.02 * abs(known).max(), 1e-9) if len(known) else 1.0
+    spread = max(np.ptp(known), (0.2 if falling else 0.05) * abs(known).max(), 1e-9) if len(known) else 1.0
     shade = (known.max(initial=-np.inf) - means if falling else means - known.min(initial=np.inf)) / spread
     axes.imshow(shade, cmap=HEAT_MAP, vmin=0, vmax=1.1, origin="lower", aspect="auto")
     axes.grid(False)

@@ -14,6 +14,7 @@ from ...scenarios.findings import did_you_mean
 from ...scenarios.tables import write_table
 from ..output import replacing
 from ..pages import Page, Section, Table
+from ..pages.page import Tone
 from ..verdict import count
 from .outcomes import CONFIDENCE, Outcome, results_table
 from .runner import Folder
@@ -86,7 +87,7 @@ def conclude(scenario: Scenario, outcomes: Sequence[Outcome], findings: Findings
     shown = results[list(headings)].rename(columns=headings)
     shown.insert(0, "case", [outcome.case.name for outcome in outcomes])
     fewest = np.nanmin([np.inf, *results["unserved"]])
-    tones = [
+    tones: list[Tone] = [
         "good"
         if outcome in findings.best
         else ""
@@ -96,11 +97,14 @@ def conclude(scenario: Scenario, outcomes: Sequence[Outcome], findings: Findings
     ]
     legend = "Green rows are the best. " * bool(findings.best)
     legend += "Red rows leave customers unserved, did not converge, or failed. " * ("bad" in tones)
-    table = Table(shown, f"{legend}results.csv has every figure.", {"car trip, min": "{:.2f}"}, tones)  # pyright: ignore
+    formats = {"car trip, min": "{:.2f}"} | {
+        heading: "{:.1%}" for name, heading in headings.items() if name.endswith(("share", "overlap"))
+    }
+    table = Table(shown, "", formats, tones)
     sections = [
         *([Section("", caveats)] if caveats else []),
         *findings.sections,
-        Section("All cases", [table]),
+        Section("All cases", [f"{legend}results.csv has every figure.", table]),
         Section("How far to trust it", [*_method(scenario, outcomes), *scenario.notes]),
     ]
     page = Page(scenario.settings.name, findings.answer, sections, f"{findings.kind} study")

@@ -1,0 +1,115 @@
+"""The manual says what the code does."""
+
+import re
+import shlex
+from pathlib import Path
+from typing import get_args
+
+import pytest
+from towns import grid_town
+from typer.testing import CliRunner
+
+from cityhaul import scenarios
+from cityhaul.analysis import run_folder
+from cityhaul.analysis.studies import pools
+from cityhaul.cli.app import app
+from cityhaul.scenarios.freight import CUSTOMER_COLUMNS, DEPOT_COLUMNS, FLEET_COLUMNS
+from cityhaul.scenarios.settings import Section, Settings
+from cityhaul.scenarios.settings_file import toml_value
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NET = "<NUMBER OF ZONES> 2\n<END OF METADATA>\n1 2 100 1 1 0.15 4 ;\n1 2 100 2 2 0.15 4 ;\n"
+
+
+def text(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def setting_rows(section=Settings, prefix=""):
+    for name, field in section.model_fields.items():
+        inner = [
+            kind
+            for kind in (field.annotation, *get_args(field.annotation))
+            if isinstance(kind, type) and issubclass(kind, Section)
+        ]
+        if inner:
+            yield from setting_rows(inner[0], f"{prefix}{name}.")
+        else:
+            value = None if field.is_required() else section.model_construct().model_dump(include={name})[name]
+            default = "required" if field.is_required() else "" if value is None else f"`{toml_value(value)}`"
+            yield f"| `{prefix}{name}` | {default} | {field.description} |"
+
+
+def test_the_reference_has_exactly_the_schemas_settings_and_every_column():
+    page = text("docs/scenario.md")
+    settings, depots, fleet, customers = re.split(r"\n## \w+\n", page)[1:]
+    assert [line for line in settings.splitlines() if line.startswith("| `")] == list(setting_rows())
+    for part, columns in (
+        (depots, DEPOT_COLUMNS),
+        (fleet, FLEET_COLUMNS),
+        (customers + depots.split("|")[0], CUSTOMER_COLUMNS),
+    ):
+        assert [column.name for column in columns if f"`{column.name}`" not in part] == []
+
+
+def test_every_result_column_is_listed(example_run):
+    rows = dict(re.findall(r"^\| `(\w+)\.csv` \|[^|]+\|(.*)\|$", text("docs/results.md"), re.MULTILINE))
+    rows["days"] += rows["carriers"]
+    for name in run_folder.RUN_TABLES:
+        assert [column for column in getattr(example_run, name) if f"`{column}`" not in rows[name]] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        file = page.parent / target if target else page
+        assert file.exists(), target
+        if heading:
+            titles = re.findall(r"^#+ (.*)", file.read_text(encoding="utf-8"), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+
+
+def test_the_streets_settings_fit_the_example(example_files):
+    (block,) = re.findall(r"```toml\n(.*?)```", text("docs/street.md"), re.DOTALL)
+    path = example_files.with_name("with-bans.toml")
+    path.write_text(example_files.read_text(encoding="utf-8") + block, encoding="utf-8")
+    assert scenarios.load(path)._rules.closed.sum() == 2 * 4
+
+
+def miniature(settings=None):
+    """A small town whose carriers have the example's names, so that the studies take moments."""
+    town = grid_town({"search.first_iterations": 10, "search.daily_iterations": 3, "freight.scale": 2}, customers=8)
+    names = {"red": "Parcels", "blue": "Drinks"}
+    tables = {name: getattr(town, name).replace({"carrier": names}) for name in ("depots", "customers")}
+    return town.replace(settings, **tables)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "README.md",
+        *(f"docs/{name}.md" for name in ("scenario", "results", "assignment", "routing", "studies", "architecture")),
+    ],
+)
+def test_the_examples_run(name, tmp_path, monkeypatch):
+    """The tutorial, the pages and calibration have tests of their own."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(scenarios, "example", miniature)
+    monkeypatch.setattr(pools, "thread_count", lambda _: 1)
+    Path("net.tntp").write_text(NET)
+    Path("trips.tntp").write_text("Origin 1\n2 : 300;\n")
+    names, ran = {}, 0
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", text(name), re.DOTALL):
+        if language == "python":
+            exec(block, names)
+            ran += 1
+        elif language == "csv":
+            Path("sites.csv").write_text(block)
+        for line in block.splitlines() if language == "sh" else ():
+            words = shlex.split(line, comments=True)
+            if words[:1] == ["cityhaul"] and "--scheduler" not in words and words[1] != "route":
+                result = CliRunner().invoke(app, words[1:], catch_exceptions=False)
+                assert result.exit_code == 0, (line, result.output)
+                ran += 1
+    assert ran
