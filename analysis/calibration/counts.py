@@ -64,6 +64,8 @@ def read_counts(source: Source, scenario: Scenario, findings: Findings) -> Count
     empty = ~table.given("count") & ~table.given("minutes")
     table.reject(empty, "count", "is blank, and the row has no minutes either. Fill one in, or delete the row.")
     findings.raise_problems()
+    shut = scenario._rules.closed[period, link] & ((table["count"] > 0) | table.given("minutes"))
+    table.reject(shut, "link", "is closed in that period, so no car was on it. Delete the row, or the closure.")
     _check_times(table, network.free_flow_minutes[link])
     _, first, entry = np.unique(period * network.link_count + link, return_index=True, return_inverse=True)
     _check_repeats(table, entry)

@@ -1,4 +1,4 @@
-"""The delay function's `b` and `power` for each link type, fitted to measured times at known flows."""
+"""The delay function's `b` and `power` for each link type, fitted to measured times at known flows over capacity."""
 
 import dataclasses
 from math import nan
@@ -17,7 +17,7 @@ FEWEST_TIMES = 3
 POWERS = (0.5, 20.0)
 
 
-def fit_delays(network: Network, links: Ints, flow: Floats, minutes: Floats) -> tuple[Network, pd.DataFrame]:
+def fit_delays(network: Network, links: Ints, saturation: Floats, minutes: Floats) -> tuple[Network, pd.DataFrame]:
     """The network with fitted parameters, and a row for each type that has any of these measurements.
 
     A type's links keep the ratios between their own values of b. Its power is fitted only if they share one.
@@ -27,7 +27,7 @@ def fit_delays(network: Network, links: Ints, flow: Floats, minutes: Floats) -> 
     congestible = (network.b > 0) & (network.free_flow_minutes > 0)
     for name in sorted(set(network.link_type[links]), key=str):
         members = congestible & (network.link_type == name)
-        used = members[links] & (flow > 0)
+        used = members[links] & (saturation > 0)
         row = {"link_type": name, "times": int(used.sum()), "b_error": nan, "power_error": nan, "note": ""}
         if not members.any():
             members, row["note"] = network.link_type == name, "kept: its links never congest"
@@ -35,7 +35,7 @@ def fit_delays(network: Network, links: Ints, flow: Floats, minutes: Floats) -> 
             row["note"] = f"kept: it needs {FEWEST_TIMES} times on links with traffic"
         else:
             shared = np.ptp(power[members]) == 0 and POWERS[0] < power[members][0] < POWERS[1]
-            factors, errors = _fit_type(network, links[used], flow[used], minutes[used], 2 if shared else 1)
+            factors, errors = _fit_type(network, links[used], saturation[used], minutes[used], 2 if shared else 1)
             b[members] *= factors[0]
             power[members] *= factors[1] if shared else 1
             row |= dict(zip(("b_error", "power_error"), errors.tolist(), strict=False))
@@ -46,13 +46,15 @@ def fit_delays(network: Network, links: Ints, flow: Floats, minutes: Floats) -> 
     return dataclasses.replace(network, b=b, power=power), pd.DataFrame(rows, columns=COLUMNS)
 
 
-def _fit_type(network: Network, links: Ints, flow: Floats, minutes: Floats, unknowns: int) -> tuple[Floats, Floats]:
+def _fit_type(
+    network: Network, links: Ints, saturation: Floats, minutes: Floats, unknowns: int
+) -> tuple[Floats, Floats]:
     """The factors on b and, with two unknowns, on the power; and their relative standard errors."""
-    saturation, slowdown = np.log(flow / network.capacity[links]), np.log(minutes / network.free_flow_minutes[links])
+    log_saturation, slowdown = np.log(saturation), np.log(minutes / network.free_flow_minutes[links])
 
     def misses(logs: Floats) -> Floats:
         power = network.power[links] * np.exp(logs[1:].sum())
-        return np.logaddexp(0, np.log(network.b[links]) + logs[0] + power * saturation) - slowdown
+        return np.logaddexp(0, np.log(network.b[links]) + logs[0] + power * log_saturation) - slowdown
 
     def residuals(logs: Floats, error: float) -> Floats:
         """Scaled so that a large miss counts by its size and not by its square, and followed by the prior's."""

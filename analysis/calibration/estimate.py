@@ -3,11 +3,11 @@
 import itertools
 from collections.abc import Callable, Iterator
 from math import nan
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from ...agents import Run
 from ...scenarios import Scenario
 from ...scenarios.findings import gather
 from ...scenarios.tables import Source
@@ -17,12 +17,9 @@ from ...sim.errors import InputError
 from .contradictions import contradictions
 from .counts import GOOD_GEH, Counts, geh, read_counts
 from .files import with_traffic
-from .model import Model, State
+from .model import Background, Model, State
 from .result import Calibration
 from .trips import Trust
-
-if TYPE_CHECKING:
-    from ...agents import Run
 
 MOST_MISFITS_NAMED = 10
 TIME_MISFIT = 1.5  # a measured time is named if it and the model's differ by this factor
@@ -35,7 +32,7 @@ def calibrate(
     hold_out: float = 0.2,
     spread: float = 0.3,
     count_error: float = 0.0,
-    trucks: "Run | None" = None,
+    trucks: Run | None = None,
     threads: int | None = None,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Calibration:
@@ -52,11 +49,11 @@ def calibrate(
     """
     trust = Trust(spread, count_error)
     _check_options(scenario, hold_out, trust)
-    network, preload = scenario.network, _truck_flow(scenario, trucks)
+    network, background = scenario.network, _background(scenario, trucks)
     with gather() as findings:
         observed = read_counts(counts, scenario, findings)
         findings.warnings += _faults_before(scenario, observed)
-    model = Model(scenario, observed, preload, trust, threads)
+    model = Model(scenario, observed, background, trust, threads)
     held = _held_out(observed, hold_out, scenario.settings.seed)
     every, done = np.ones(len(held), np.bool_), itertools.count(1)
     steps = len(model.periods) * (model.rounds(every) + held.any() * model.rounds(~held))
@@ -68,7 +65,7 @@ def calibrate(
     trial = fit("fitting without the counts held out", ~held) if held.any() else None
     final = fit("fitting to all counts", every)
     table = {"link": network.link_ids[observed.link], "period_start": scenario.periods.starts[observed.period]}
-    table |= {"row": observed.row, "held_out": held, "truck_pce": preload[observed.period, observed.link]}
+    table |= {"row": observed.row, "held_out": held, "saturation": model.saturation(final)}
     for name, figure, values in (("count", "flow", observed.cars), ("minutes", "minutes", observed.minutes)):
         table[name] = values
         table[f"{figure}_before"], table[f"{figure}_after"] = (model.modelled(s, figure) for s in (model.prior, final))
@@ -100,14 +97,15 @@ def _check_options(scenario: Scenario, hold_out: float, trust: Trust) -> None:
         raise InputError("The scenario has no car trips to adjust. Give a first estimate as traffic.trips.")
 
 
-def _truck_flow(scenario: Scenario, run: "Run | None") -> Floats:
-    shape = (len(scenario.periods), scenario.network.link_count)
+def _background(scenario: Scenario, run: Run | None) -> Background:
+    closed = scenario._rules.closed
     if run is None:
-        return np.zeros(shape)
+        return Background(np.zeros(closed.shape), closed.astype(np.float64))
     same_links = np.array_equal(run.network.link_ids, scenario.network.link_ids)
     if not (same_links and np.array_equal(run.periods.edges, scenario.periods.edges)):
         raise InputError("The run that gives the trucks has other links or periods. Use a run of this scenario.")
-    return run.links["truck_pce"].to_numpy(np.float64).reshape(shape)
+    flow, lost = (run.links[name].to_numpy(np.float64).reshape(closed.shape) for name in ("truck_pce", "capacity_lost"))
+    return Background(flow, np.where(closed, 1.0, lost * (lost < 1)))
 
 
 def _held_out(counts: Counts, share: float, seed: int) -> Flags:

@@ -58,8 +58,7 @@ def delay_curves(network: Network, counts: pd.DataFrame, delays: pd.DataFrame) -
     drawn = counts["minutes"].notna() & (network.free_flow_minutes[links] * network.b[links] > 0)
     for axes, row in zip(all_axes, shown.to_dict("records"), strict=True):
         chosen = (drawn & (network.link_type[links] == row["link_type"])).to_numpy()
-        flow = (counts["count"].fillna(counts["flow_after"]) + counts["truck_pce"])[chosen]
-        saturation = flow / network.capacity[links[chosen]]
+        saturation = counts["saturation"][chosen]
         _dots(axes, saturation, counts["minutes"][chosen] / network.free_flow_minutes[links[chosen]], MUTED)
         grid = np.linspace(0, saturation.max(), 100)
         axes.plot(grid, 1 + row["b_before"] * grid ** row["power_before"], color=INK, linestyle="--", linewidth=1.1)

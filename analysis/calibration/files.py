@@ -13,6 +13,7 @@ from ...scenarios.freight import CUSTOMER_COLUMNS, DEPOT_COLUMNS, FLEET_COLUMNS
 from ...scenarios.scenario import FILE_SETTINGS
 from ...scenarios.starter import write_scenario
 from ...scenarios.tables import Column, write_table
+from ...scenarios.water import water_table
 from ...sim.clock import format_clock
 from ...sim.network import Network
 from ...sim.traffic import Trips
@@ -34,6 +35,8 @@ def with_traffic(scenario: Scenario, network: Network, trips: Mapping[int, Trips
 def write_calibrated(folder: Path, scenario: Scenario) -> None:
     """Write `scenario.toml` and its tables. Periods with the same matrix share a file, named after the first."""
     tables: dict[str, pd.DataFrame] = dict(zip(("links", "nodes"), network_tables(scenario.network), strict=True))
+    if scenario.network.water:
+        tables["water"] = water_table(scenario.network.water)
     for name, columns in FREIGHT.items():
         if len(getattr(scenario, name)):
             tables[name] = _as_typed(getattr(scenario, name), columns)

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
+from ...agents.traffic import CLOSED_MINUTES
 from ...scenarios import Scenario
 from ...sim.arrays import Flags, Floats
 from ...sim.network import Network
@@ -24,6 +25,13 @@ SHARP_CHOICE = 100.0
 ROUNDS_WITHOUT_COUNTS = 4  # between trips and delays, where a measured time has only the model's flow to go with it
 
 
+class Background(NamedTuple):
+    """What the cars find on each link [period, link]: trucks, and the share of capacity parked on or closed."""
+
+    trucks: Floats
+    capacity_lost: Floats
+
+
 class State(NamedTuple):
     """A network, the table of its fitted delay parameters, and the equilibrium of each counted period."""
 
@@ -33,11 +41,13 @@ class State(NamedTuple):
 
 
 class Model:
-    """`prior` is the traffic of the scenario as it stands, around the flow `trucks[period, link]`."""
+    """`prior` is the traffic of the scenario as it stands, against the `background`."""
 
-    def __init__(self, scenario: Scenario, counts: Counts, trucks: Floats, trust: Trust, threads: int | None) -> None:
+    def __init__(
+        self, scenario: Scenario, counts: Counts, background: Background, trust: Trust, threads: int | None
+    ) -> None:
         self._settings, self._trips, self._counts = scenario.settings, scenario.trips, counts
-        self._trucks, self._trust, self._threads = trucks, trust, threads
+        self._background, self._trust, self._threads = background, trust, threads
         self.periods: list[int] = np.unique(counts.period).tolist()
         network = scenario.network
         found = self._each_period(lambda period: self._assign(network, period, self._trips[period], None))
@@ -51,6 +61,14 @@ class Model:
             values[entries] = getattr(assignment, figure)[self._counts.link[entries]]
         return values
 
+    def saturation(self, state: State) -> Floats:
+        """Each entry's traffic over the capacity left to it. The cars are those counted, or else the state's."""
+        counts = self._counts
+        trucks, lost = (values[counts.period, counts.link] for values in self._background)
+        flow = np.where(np.isnan(counts.cars), self.modelled(state, "flow"), counts.cars) + trucks
+        capacity = state.network.capacity[counts.link] * (1 - lost)
+        return np.divide(flow, capacity, out=np.zeros(len(flow)), where=capacity > 0)
+
     def rounds(self, used: Flags) -> int:
         """How often `fit` goes through the periods."""
         return ROUNDS_WITHOUT_COUNTS if (used & np.isnan(self._counts.cars)).any() else 1
@@ -59,10 +77,9 @@ class Model:
         """Fit the delays and then the trips to these entries alone."""
         counts, state, deviations = self._counts, self.prior, {}
         timed = used & ~np.isnan(counts.minutes)
-        links, trucks = counts.link[timed], self._trucks[counts.period, counts.link]
         for _ in range(self.rounds(used)):
-            flow = np.where(np.isnan(counts.cars), self.modelled(state, "flow"), counts.cars) + trucks
-            network, delays = fit_delays(self.prior.network, links, flow[timed], counts.minutes[timed])
+            saturation = self.saturation(state)[timed]
+            network, delays = fit_delays(self.prior.network, counts.link[timed], saturation, counts.minutes[timed])
 
             def fit_period(period: int, network: Network = network, state: State = state) -> Estimate:
                 estimate = self._trip_fit(network, period, used).solve(
@@ -86,18 +103,22 @@ class Model:
             cars=counts.cars[entries],
             trust=self._trust,
             equilibrium=lambda trips, start: self._assign(network, period, trips, start),
-            response=lambda assignment: Response(assignment, self._trucks[period], dispersion),
+            response=lambda assignment: Response(assignment, self._background.trucks[period], dispersion),
         )
 
     def _assign(self, network: Network, period: int, trips: Trips, start: Assignment | None) -> Assignment:
         """`fw` and `bfw` seek the same equilibrium as `pairwise`, which is quicker and keeps the paths."""
-        traffic = self._settings.traffic
+        traffic, lost = self._settings.traffic, self._background.capacity_lost[period]
         return assign(
-            network,
+            network._with_costs(
+                capacity=network.capacity * np.where(lost < 1, 1 - lost, 1.0),
+                free_flow_minutes=np.where(lost < 1, network.free_flow_minutes, CLOSED_MINUTES),
+                b=np.where(lost < 1, network.b, 0.0),
+            ),
             trips,
             method="logit" if traffic.method == "logit" else "pairwise",
             gap=self._settings.equilibrium.car_gap,
-            preload=self._trucks[period],
+            preload=self._background.trucks[period],
             start=start,
             threads=self._threads if len(self.periods) == 1 else 1,
             **traffic.model_dump(include={"dispersion", "toll_weight", "distance_weight"}),

@@ -25,8 +25,10 @@ class Response:
     def __init__(self, assignment: Assignment, preload: Floats, dispersion: float) -> None:
         paths, network, cars = join(assignment._kept.paths), assignment.network, assignment.trips.cars
         count = len(paths.share)
-        uses = csr_array((np.ones(len(paths.links)), paths.links, paths.first_link), (count, network.link_count))
-        shares = csr_array((paths.share, np.arange(count), paths.first_path), (len(cars), count))
+        index = np.int32 if len(paths.links) < 2**31 else np.int64  # the products are limited by memory traffic
+        first_link, first_path = paths.first_link.astype(index), paths.first_path.astype(index)
+        uses = csr_array((np.ones(len(paths.links)), paths.links, first_link), (count, network.link_count))
+        shares = csr_array((paths.share, np.arange(count, dtype=index), first_path), (len(cars), count))
         self._uses = csr_array(shares @ uses)  # [pair, link]: the transpose of A
 
         pair = np.repeat(np.arange(len(cars)), np.diff(paths.first_path))

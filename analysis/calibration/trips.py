@@ -24,6 +24,7 @@ QUIET_CARS = 25.0  # even an exact count has a variance: the count itself, as fo
 DEGREES_OF_FREEDOM = 10.0
 MOST_STEPS = 30
 MOST_HALVINGS = 5
+MOST_GRADIENTS = 80  # conjugate ones, for each step
 LONGEST_STEP = 2.0  # in any pair's logarithm
 LEAST_GAIN = 2e-3  # the share of the misfit that a step must remove for another to be tried
 
@@ -67,7 +68,7 @@ class TripFit:
             return best
         misfit = self._misfit(best)
         for _ in range(MOST_STEPS):
-            step = self._target(best, design) - best.deviations
+            step = self._step(best, design, LEAST_GAIN * misfit)
             step *= LONGEST_STEP / max(abs(design @ step).max(), LONGEST_STEP)
             trials = (estimate(best.deviations + step / 2**n, best.assignment) for n in range(MOST_HALVINGS + 1))
             best = next((trial for trial in trials if self._misfit(trial) < misfit), best)
@@ -86,9 +87,9 @@ class TripFit:
         ends = (np.unique(end, return_inverse=True)[1] for end in (self.prior.origin, self.prior.destination))
         groups = [np.zeros(count, np.int64), *ends, np.arange(count)]
         offsets = np.cumsum([0, *(group.max(initial=0) + 1 for group in groups)])
-        columns = (np.column_stack(groups) + offsets[:-1]).ravel()
+        columns = (np.column_stack(groups) + offsets[:-1]).ravel().astype(np.int32)
         spreads = np.tile([LEVEL_SPREAD, *[self.trust.spread] * 3], count)
-        return csr_array((spreads, columns, 4 * np.arange(count + 1)), (count, offsets[-1]))
+        return csr_array((spreads, columns, 4 * np.arange(count + 1, dtype=np.int32)), (count, offsets[-1]))
 
     def _misfit(self, estimate: Estimate) -> float:
         """The negative logarithm of the posterior density, but for a constant."""
@@ -96,8 +97,11 @@ class TripFit:
         counts = (DEGREES_OF_FREEDOM + 1) * np.log1p(squares / DEGREES_OF_FREEDOM).sum()
         return float(counts + np.square(estimate.deviations).sum()) / 2
 
-    def _target(self, estimate: Estimate, design: csr_array) -> Floats:
-        """The best deviations if flows were linear in them: J'(JJ' + I)⁻¹(errors + Jz), solved count by count."""
+    def _step(self, estimate: Estimate, design: csr_array, tolerance: float) -> Floats:
+        """Within this much misfit of the best step on linear flows: (J'J + I) step = J' errors - deviations.
+
+        Conjugate gradients lead downhill wherever they are cut short.
+        """
         assignment, response = estimate.assignment, self.response(estimate.assignment)
         trips, errors = assignment.trips.cars, self.cars - assignment.flow[self.links]
         weights = np.sqrt((DEGREES_OF_FREEDOM + 1) / (DEGREES_OF_FREEDOM * self._variances + errors**2))
@@ -110,6 +114,6 @@ class TripFit:
             on_links[self.links] = weights * pulls
             return design.T @ (trips * response.credit(on_links))
 
-        system = _operator((len(errors),) * 2, lambda pulls: forward(backward(pulls)) + pulls, dtype=np.float64)
-        wanted = weights * errors + forward(estimate.deviations)
-        return backward(cg(system, wanted, rtol=0, atol=0.02 * np.sqrt(len(errors)), maxiter=500)[0])
+        downhill = backward(weights * errors) - estimate.deviations
+        system = _operator((len(downhill),) * 2, lambda step: backward(forward(step)) + step, dtype=np.float64)
+        return cg(system, downhill, rtol=0, atol=np.sqrt(2 * tolerance), maxiter=MOST_GRADIENTS)[0]

@@ -41,7 +41,8 @@ def corridor(settings=ONE_HOUR):
 @pytest.fixture(scope="module")
 def town():
     """A town whose 7:00 and 8:00 have 30% more cars than it thinks, and slower roads; and its calibration."""
-    scenario = grid_town({"traffic.scale": 1.1, "seed": 5, "freight.split": True, "day.start": "06:00"})
+    ban = {"start": "07:00", "end": "07:30", "links": [3, 4]}
+    scenario = grid_town({"traffic.scale": 1.1, "seed": 5, "freight.split": True, "bans": [ban]})
     customers = scenario.customers.assign(earliest=scenario.customers["earliest"] + 0.25, late_cost=3.0, soft=True)
     customers.loc[0, ["earliest", "latest"]] = 0.0, np.inf
     fleet = scenario.fleet.assign(count=[np.inf, 8, 8], departure=[np.nan, 400.0, np.nan])
@@ -134,7 +135,7 @@ def test_the_folder_holds_the_same_scenario_with_all_its_freight(town, tmp_path)
 
 
 def test_the_trucks_of_a_run_share_the_roads():
-    scenario = grid_town({"equilibrium.max_days": 1, "freight.scale": 30})
+    scenario = grid_town({"equilibrium.max_days": 1, "freight.scale": 30, "freight.double_parking": 0.4})
     run = simulate(scenario, threads=1)
     counts = run.links.rename(columns={"cars": "count"}).query("period_start == 420")
     counts = counts[["link", "period_start", "count", "minutes"]]
@@ -144,6 +145,15 @@ def test_the_trucks_of_a_run_share_the_roads():
     with warnings.catch_warnings(action="ignore"):
         cars_alone = calibrate(scenario, counts, hold_out=0)
     assert result.fit["rmse_minutes"][1] < 0.01 * cars_alone.fit["rmse_minutes"][1]
+
+
+def test_a_closure_holds_in_the_periods_that_are_counted():
+    scenario = corridor(ONE_HOUR | {"closures": [{"start": "08:00", "end": "09:00", "links": [4]}]})
+    result = calibrate(scenario, pd.DataFrame({"link": [2, 4], "count": [1300, 0]}))
+    assert result.counts["flow_before"].tolist() == [1000, 0]
+    assert result.scenario.trips[0].cars == pytest.approx([1300], abs=2)
+    with pytest.raises(InputError, match='link "4" is closed'):
+        calibrate(scenario, pd.DataFrame({"link": [4], "count": [50]}))
 
 
 def test_times_on_links_without_counts_use_the_modelled_flows():
