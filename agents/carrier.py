@@ -8,6 +8,7 @@ import mesa
 import numpy as np
 import pandas as pd
 
+from ..sim.errors import InputError
 from ..sim.roads import Drive, Roads
 from ..sim.routing import Plan, RoutingProblem, Tour, Unserved, route
 from .margins import Margins
@@ -54,7 +55,11 @@ class Carrier(mesa.Agent):
 
     def search(self, problem: RoutingProblem, start: Sequence[Tour] | None, seed: int, iterations: int) -> Plan:
         """Look for good tours, from those in use if there are any."""
-        return route(problem, start=start, seed=seed, iterations=iterations, seconds=self._settings.search.seconds)
+        method, seconds = self._settings.search.method, self._settings.search.seconds
+        try:
+            return route(problem, method=method, start=start, seed=seed, iterations=iterations, seconds=seconds)
+        except InputError as error:
+            raise InputError(*(f'Carrier "{self.name}": {fault}' for fault in error.problems)) from None
 
     def _survey(self, roads: Roads) -> None:
         """Find the few paths that its trucks draw from, if they do."""

@@ -19,6 +19,9 @@ def route(
     format: Annotated[
         str | None, typer.Option(help="solomon, cordeau, split, dabia or vrplib; by default told from the file.")
     ] = None,
+    method: Annotated[
+        str, typer.Option(help="search, or a paper's: insertion, genetic, hybrid, nearest-depot, grouping or exact.")
+    ] = "search",
     seconds: Annotated[float | None, typer.Option(help="How long to search; 10 unless --iterations is given.")] = None,
     iterations: Annotated[int | None, typer.Option(min=0, help="A reproducible limit: steps for each thread.")] = None,
     seed: Annotated[int, typer.Option(min=0, help="Of the search's random numbers.")] = 0,
@@ -32,12 +35,14 @@ def route(
     instance = read_instance(file, format)
     if seconds is None and iterations is None:
         seconds = 10.0
-    routing.compile_search()  # loading the compiled code is no part of the search's time
+    chosen: Any = method  # the engine checks it
+    routing.compile_search(chosen)  # loading the compiled code is no part of the search's time
     with status() as update:
         began = time.perf_counter()
         try:
             plan = routing.route(
                 instance.problem,
+                method=chosen,
                 seed=seed,
                 iterations=iterations,
                 seconds=seconds,

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from ..sim.bans import MOST_BANS
 from ..sim.clock import format_clock
 from ..sim.periods import Periods
+from ..sim.routing.method import RoutingMethod
 from .clock import DAY, end_after, parse_clock
 from .limits import MOST_GENERATED_SHOPS, MOST_PERIODS, MOST_SAMPLED_CARS
 from .units import KM, KMH, MINUTES, unit_size
@@ -219,6 +220,9 @@ class GenerateSettings(Section):
 class SearchSettings(Section):
     """How hard carriers look for better tours."""
 
+    method: RoutingMethod = about(
+        "search, or a paper's: insertion, genetic, hybrid, nearest-depot, grouping or exact.", "search"
+    )
     first_iterations: int = about("Search steps for each customer, for the first plan.", 300, ge=1, le=10**9)
     daily_iterations: int = about("Search steps for each customer, on each day.", 60, ge=1, le=10**9)
     seconds: Positive | None = about("A time limit on each search. With one, runs are no longer reproducible.")

@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import InputError
 from .checker import check_plan, tour_cost
 from .instance import pack
+from .method import RoutingMethod
 from .plan import Plan, Tour, Unserved
 from .problem import Customer, Depot, RoutingProblem, TruckType
 from .reasons import reasons_for
@@ -33,6 +34,7 @@ class Interrupted(KeyboardInterrupt):
 def route(
     problem: RoutingProblem,
     *,
+    method: RoutingMethod = "search",
     start: Sequence[Tour] | None = None,
     seed: int = 0,
     iterations: int | None = None,
@@ -51,9 +53,18 @@ def route(
 
     `progress` is told, now and then, the share of the budget that is spent and the best cost so far. Ctrl-C raises
     `Interrupted`, which holds the best plan so far.
+
+    Any other `method` is one of the papers', which docs/papers.md describes. They use one thread, report no progress,
+    and raise InputError for a feature that they do not model.
     """
     if faults := list(_argument_faults(seed, iterations, seconds, threads)):
         raise InputError(*faults)
+    if method != "search":
+        from .baselines import solve
+
+        if seconds is not None:
+            compile_search(method)
+        return solve(problem, method, start or (), seed, iterations, seconds)
     itineraries = [itinerary_of(problem, tour) for tour in start or ()]
     if seconds is None:
         iterations = ITERATIONS_PER_CUSTOMER * len(problem.customers) if iterations is None else iterations
@@ -76,11 +87,12 @@ def route(
 
 
 @cache
-def compile_search() -> None:
+def compile_search(method: RoutingMethod = "search") -> None:
     """Compile the search, or load it from the cache, by running it on a toy problem."""
     customers = [Customer(site=1), Customer(site=1)]
     fleet = [TruckType(depot=0, count=1)]
-    route(RoutingProblem(minutes=np.ones((2, 2)), depots=[Depot(site=0)], customers=customers, fleet=fleet))
+    toy = RoutingProblem(minutes=np.ones((2, 2)), depots=[Depot(site=0)], customers=customers, fleet=fleet)
+    route(toy, method=method)
 
 
 def _argument_faults(seed: int, iterations: int | None, seconds: float | None, threads: int) -> Iterator[str]:
