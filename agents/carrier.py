@@ -8,6 +8,7 @@ import mesa
 import numpy as np
 import pandas as pd
 
+from ..sim.arrays import Flags
 from ..sim.errors import InputError
 from ..sim.roads import Drive, Roads
 from ..sim.routing import Plan, RoutingProblem, Tour, Unserved, route
@@ -20,6 +21,7 @@ from .truck import Truck
 if TYPE_CHECKING:
     from .city import City
 
+EDGE_STEP_MINUTES = (0.1, 0.5)
 MOST_ATTEMPTS = 4  # at a plan that is punctual on the roads as well as on the matrices
 
 
@@ -88,6 +90,7 @@ class Carrier(mesa.Agent):
 
     def _review(self, outlook: Outlook, day: int) -> None:
         """Search for a better plan than the one in use, and find what it would gain. Nothing changes yet."""
+        self._margins.forget(left.customer for left in self._unserved)
         trial = self._propose(
             outlook.roads, self._problem_on(outlook), self._tours, day, self._settings.search.daily_iterations
         )
@@ -100,6 +103,24 @@ class Carrier(mesa.Agent):
             return None
         self._adopt(trial)
         return trial.roads
+
+    def _step_off_edges(self, roads: Roads, surplus: Flags) -> None:
+        """Move by seconds the departure of each truck that drove a link in a period with too little load assigned.
+
+        Best departures often put a truck on a link just as a period ends. Its load can then tip it into the other
+        period, whichever it is counted in, so that the load driven is never the load assigned.
+        """
+        assert self._problem
+        for truck in self.trucks:
+            assert truck.duty and truck.planned and truck.driven
+            plan, kind = truck.planned.itinerary, self._problem.fleet[truck.duty.tour.truck_type]
+            periods = roads.streets.periods.index(truck.driven.timing.enter)
+            if kind.departure is None and surplus[periods, plan.links].any():
+                step = self.random.uniform(*EDGE_STEP_MINUTES)
+                earlier = plan.begin - step >= self._problem.depots[kind.depot].opens
+                roads.put(truck.planned, -1)
+                truck.take(truck.duty.tour, roads.fit(plan._replace(begin=plan.begin + (-step if earlier else step))))
+                roads.put(truck.planned)
 
     @property
     def _tours(self) -> list[Tour]:
@@ -134,9 +155,8 @@ class Carrier(mesa.Agent):
             effort = self._settings.search.daily_iterations
             if plan.unserved and buffer:  # no one is left out for the sake of a buffer
                 exact = self.search(self._margins.tighten(problem, 0.0), plan.tours, seed, effort * customers)
-                same = [left.customer for left in exact.unserved] == [left.customer for left in plan.unserved]
-                fewer = sum(left.quantity for left in exact.unserved) < sum(left.quantity for left in plan.unserved)
-                plan = exact if fewer or not same else Plan(plan.tours, exact.unserved, plan.cost)
+                before, after = ([(left.customer, left.quantity) for left in one.unserved] for one in (plan, exact))
+                plan = Plan(plan.tours, exact.unserved, plan.cost) if before == after else exact
             self._problem, self._proposal, start = _without_matrices(problem), plan, plan.tours
             trial, attempts = self._try_out(roads), attempts + 1
             least = self._settings.equilibrium.late_minutes / 2

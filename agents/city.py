@@ -1,5 +1,6 @@
 """The Mesa model, whose step is a day."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..scenarios import Scenario
-from ..sim.roads import Roads
+from ..sim.roads import Load, Roads
 from ..sim.threads import thread_count, workers
 from .car import sample_cars
 from .carrier import Carrier
@@ -23,7 +24,7 @@ from .truck import Duty, Truck
 
 T = TypeVar("T")
 
-MOST_SETTLING_ROUNDS = 12
+MOST_SETTLING_ROUNDS = 20
 ENOUGH_SETTLING_ROUNDS = 2
 # On a day that is no equilibrium, a truck looks for new paths once it can save this share of its allowance. Were it
 # to wait for the whole, many would sit just under it, and each day's small changes would tip a few over.
@@ -137,6 +138,10 @@ class City(mesa.Model):
         self._progress(Progress(self.day, "changing plans and paths"))
         roads, tolerance = self._believed_roads(), self._tolerance
         before, replanned = {truck: truck.duty for truck in self.trucks}, 0
+        if not self._tests["roads"]["passed"]:
+            surplus = self._driven_load().flow > self._traffic.load.flow
+            for carrier in self.carriers:
+                carrier._step_off_edges(roads, surplus)
         restless = [
             truck for truck in before if 60 * truck.saving_minutes > RESTLESS * allowed_seconds(truck, tolerance)
         ]
@@ -162,11 +167,15 @@ class City(mesa.Model):
             allowed = self._tolerance.road_load * (1 if rounds >= ENOUGH_SETTLING_ROUNDS else 0.1)
             if traffic.difference(load) <= allowed or rounds == MOST_SETTLING_ROUNDS:
                 return roads
+            if rounds > ENOUGH_SETTLING_ROUNDS:  # parked trucks slow their own approach, which can set up a swing
+                load = load._replace(
+                    parked=traffic.load.parked + (load.parked - traffic.load.parked) / math.sqrt(rounds)
+                )
 
     def _drive(self, roads: Roads) -> None:
         self._progress(Progress(self.day, "driving the day"))
-        trucks = [(truck.duty.itinerary.begin, truck.work) for truck in self.trucks if truck.duty]
-        DrivingDay(roads).run([*trucks, *((car.depart, car.drive) for car in self.cars)])
+        trucks = [(truck.planned.itinerary, truck.work) for truck in self.trucks if truck.planned]
+        DrivingDay(roads).run(trucks, [(car.depart, car.drive) for car in self.cars])
 
     def _review(self) -> None:
         """Everyone looks for a gain on the same roads, which no one changes yet."""
@@ -179,9 +188,11 @@ class City(mesa.Model):
             carrier._review(outlook, self.day)
 
         self._for_each_carrier("looking for better plans", review)
-        driven = traffic.streets.load(truck.driven for truck in trucks if truck.driven)
         gains = [carrier._gain for carrier in self.carriers]
-        self._tests = judge(traffic.gap, traffic.difference(driven), trucks, gains, self._tolerance)
+        self._tests = judge(traffic.gap, traffic.difference(self._driven_load()), trucks, gains, self._tolerance)
+
+    def _driven_load(self) -> Load:
+        return self._traffic.streets.load(truck.driven for truck in self.trucks if truck.driven)
 
     def _record(self, cars_changed: int) -> None:
         row = {"day": self.day, "converged": self.converged, **day_figures(self), "cars_changed": cars_changed}

@@ -11,6 +11,7 @@ from ..sim.driving import Itinerary, Timing
 from ..sim.roads import Drive, Roads
 
 Process = Generator[simpy.Event, None, None]
+Starter = Callable[["DrivingDay"], Process]
 
 
 class DrivingDay:
@@ -20,8 +21,13 @@ class DrivingDay:
         self.roads, self.env = roads, simpy.Environment()
         self.bays = [simpy.Resource(self.env, capacity) for capacity in roads.streets.bays]
 
-    def run(self, departures: Sequence[tuple[float, Callable[["DrivingDay"], Process]]]) -> None:
-        """Start each process at its time, and go on until all have ended."""
+    def run(self, trucks: Sequence[tuple[Itinerary, Starter]], others: Sequence[tuple[float, Starter]] = ()) -> None:
+        """Start each vehicle's process at its time, and go on until all have ended.
+
+        Trucks that come to load at the same moment queue in the order that their carriers expected.
+        """
+        in_order = sorted(trucks, key=lambda truck: truck[0].queue_minutes[0])
+        departures = [*others, *((plan.begin, process) for plan, process in in_order)]
         self.env.process(self._dispatch(sorted(departures, key=lambda departure: departure[0])))
         self.env.run()
 
@@ -58,14 +64,17 @@ class DrivingDay:
                 yield self.env.timeout(service)
         return queued, arrive, ready + queued, ready + queued + service
 
-    def _dispatch(self, departures: Sequence[tuple[float, Callable[["DrivingDay"], Process]]]) -> Process:
+    def _dispatch(self, departures: Sequence[tuple[float, Starter]]) -> Process:
         for depart, process in departures:
             yield self.env.timeout(max(depart - self.env.now, 0.0))
             self.env.process(process(self))
 
 
 def drive_tours(roads: Roads, itineraries: Sequence[Itinerary]) -> list[Drive]:
-    """How these trucks' days go. They can hold each other up only at docks and bays, so without any each goes alone."""
+    """How these trucks' days go. They queue with each other, and with the trucks that the roads have bookings for.
+
+    Nothing else holds a truck up, so without docks and bays each is timed alone.
+    """
     if not roads.streets.bays:
         return [roads.drive(itinerary) for itinerary in itineraries]
     drives: dict[int, Drive] = {}
@@ -73,5 +82,16 @@ def drive_tours(roads: Roads, itineraries: Sequence[Itinerary]) -> list[Drive]:
     def work(day: DrivingDay, at: int) -> Process:
         drives[at] = yield from day.tour(itineraries[at])
 
-    DrivingDay(roads).run([(plan.begin, partial(work, at=at)) for at, plan in enumerate(itineraries)])
+    def hold(day: DrivingDay, place: int, minutes: float) -> Process:
+        with day.bays[place].request() as turn:
+            yield turn
+            yield day.env.timeout(minutes)
+
+    places = sorted({place for plan in itineraries for place in plan.bays.tolist()})
+    booked = [
+        (ready, partial(hold, place=place, minutes=end - start))
+        for place in places
+        for ready, start, end in sorted(roads.bookings.at(place))
+    ]
+    DrivingDay(roads).run([(plan, partial(work, at=at)) for at, plan in enumerate(itineraries)], booked)
     return [drives[at] for at in range(len(itineraries))]

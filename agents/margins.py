@@ -1,6 +1,6 @@
 """The slack that a carrier leaves in its plans, because matrices only approximate a drive along the links."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -50,6 +50,11 @@ class Margins:
             range_km = max(kind.range_km - margin("range", at), 1e-9)
             fleet.append(replace(kind, max_shift_minutes=shift, range_km=range_km, departure=departure))
         return replace(problem, customers=customers, depots=depots, fleet=fleet)
+
+    def forget(self, customers: Iterable[int]) -> None:
+        """Give these customers a new chance, so that one bad day does not shut them out for good."""
+        for customer in customers:
+            self.learnt.pop(Limit("window", customer), None)
 
     def learn(self, problem: RoutingProblem, planned: Sequence[Tour], driven: Sequence[Tour], least: float) -> bool:
         """Widen the margin of each limit that was overrun by more than `least` minutes, and say if any was."""

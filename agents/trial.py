@@ -8,6 +8,7 @@ from ..scenarios.settings import EquilibriumSettings
 from ..sim.roads import Drive, Roads
 from ..sim.routing import Plan, RoutingProblem, Tour, Unserved, tour_cost
 from .departures import send_out
+from .driving_day import drive_tours
 from .margins import overruns
 from .orders import Orders
 
@@ -77,6 +78,15 @@ def try_out(
     for drive in current:
         roads.put(drive, -1)
     drives = [send_out(orders, problem, roads, tour, buffer) for tour in plan.tours]
+    if roads.respond and roads.streets.bays:  # they were fitted into gaps one by one, but will queue as they come
+        for drive in drives:
+            roads.book(drive, -1)
+        queued = drive_tours(roads, [drive.itinerary for drive in drives])
+        for fitted, drive in zip(drives, queued, strict=True):
+            roads.book(fitted)
+            roads.put(fitted, -1)
+            roads.put(drive)
+        drives = queued
     return appraise(orders, problem, roads, plan.tours, drives, plan.unserved)
 
 
@@ -86,7 +96,8 @@ def gain(current: Trial, other: Trial, tolerance: EquilibriumSettings) -> Gain:
         trial.late_minutes > tolerance.late_minutes or trial.out_of_range for trial in (current, other)
     )
     if breaks and not other_breaks:
-        return Gain(late_minutes=current.late_minutes) if not current.out_of_range else Gain(customers=1)
+        # A tour beyond its truck's range serves no one in truth.
+        return Gain(customers=1) if current.out_of_range else Gain(late_minutes=current.late_minutes)
     if other_breaks and (other.late_minutes > current.late_minutes or other.out_of_range > current.out_of_range):
         return Gain()
     (left, short), (other_left, other_short) = (

@@ -1,6 +1,7 @@
 """A scenario written out as files to edit, with every setting shown and explained."""
 
 import os
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
@@ -9,6 +10,7 @@ import pandas as pd
 
 from ..sim.errors import InputError
 from .example import SETTINGS, example_tables
+from .freight import CUSTOMER_COLUMNS, DEPOT_COLUMNS, FLEET_COLUMNS
 from .scenario import FILE_SETTINGS
 from .settings import FORMAT_VERSION, Section, Settings
 from .settings_file import make_settings, toml_value
@@ -77,7 +79,11 @@ def check_free(folder: Path, names: Iterable[str]) -> None:
 def settings_text(settings: Settings) -> str:
     """The settings as TOML. Those left at their defaults are there as comments."""
     opening = "# Paths are relative to this file. To change a default, remove the # in front of its line.\n"
-    return "\n".join([opening, *_lines(settings, "")]) + "\n"
+    closing = ["\n# The columns that the tables may have, which docs/scenario.md explains:"]
+    for name, columns in (("depots", DEPOT_COLUMNS), ("fleet", FLEET_COLUMNS), ("customers", CUSTOMER_COLUMNS)):
+        names = ", ".join(column.name for column in columns)
+        closing += textwrap.wrap(names, 116, initial_indent=f"# {name}: ", subsequent_indent="#     ")
+    return "\n".join([opening, *_lines(settings, ""), *closing]) + "\n"
 
 
 def _lines(section: Section, prefix: str) -> Iterator[str]:

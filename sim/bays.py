@@ -1,45 +1,58 @@
 """Who holds the docks and bays when, as carriers remember it from the day before."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 SLACK = 1e-6  # minutes by which two bookings may overlap, so that one can start as the other ends
 
 
+class Booking(NamedTuple):
+    """A truck joins the queue when it is `ready`, and holds a dock from `start` to `end`."""
+
+    ready: float
+    start: float
+    end: float
+
+
 class Bookings:
-    """For each place, the spans in which trucks hold its `capacities[place]` docks or bays."""
+    """For each place, the bookings of its `capacities[place]` docks or bays."""
 
     def __init__(self, capacities: Sequence[int]) -> None:
         self.capacities = capacities
-        self._spans: dict[int, list[tuple[float, float]]] = {}
+        self._booked: dict[int, list[Booking]] = {}
 
     def copy(self) -> "Bookings":
         """Bookings that can be changed without changing these."""
         twin = Bookings(self.capacities)
-        twin._spans = {place: list(spans) for place, spans in self._spans.items()}
+        twin._booked = {place: list(bookings) for place, bookings in self._booked.items()}
         return twin
 
-    def add(self, place: int, start: float, end: float) -> None:
-        """Hold one of a place's docks."""
-        self._spans.setdefault(place, []).append((start, end))
+    def at(self, place: int) -> Sequence[Booking]:
+        """A place's bookings."""
+        return self._booked.get(place, ())
 
-    def remove(self, place: int, start: float, end: float) -> None:
+    def add(self, place: int, booking: Booking) -> None:
+        """Hold one of a place's docks."""
+        self._booked.setdefault(place, []).append(booking)
+
+    def remove(self, place: int, booking: Booking) -> None:
         """Give up what `add` took."""
-        self._spans[place].remove((start, end))
+        self._booked[place].remove(booking)
 
     def next_gap(self, place: int, ready: float, minutes: float) -> float:
         """The first start from `ready` on at which a truck can be served without holding up any that is booked."""
-        ends = sorted(end for _, end in self._spans.get(place, ()) if end > ready)
+        ends = sorted(other.end for other in self.at(place) if other.end > ready)
         return next(start for start in (ready, *ends) if self._is_free(place, start, start + minutes))
 
     def last_gap(self, place: int, ready: float, minutes: float) -> float:
         """The last such start until `ready`."""
-        starts = sorted((start - minutes for start, _ in self._spans.get(place, ()) if start - minutes < ready))
-        return next(start for start in (ready, *starts[::-1]) if self._is_free(place, start, start + minutes))
+        starts = sorted(
+            (other.start - minutes for other in self.at(place) if other.start - minutes < ready), reverse=True
+        )
+        return next(start for start in (ready, *starts) if self._is_free(place, start, start + minutes))
 
     def _is_free(self, place: int, first: float, last: float) -> bool:
-        spans = [
-            (start, end) for start, end in self._spans.get(place, ()) if start < last - SLACK and end > first + SLACK
-        ]
+        spans = [(start, end) for _, start, end in self.at(place) if start < last - SLACK and end > first + SLACK]
         return all(
             sum(start <= moment < end - SLACK or start == moment for start, end in spans) < self.capacities[place]
             for moment, _ in spans

@@ -10,7 +10,7 @@ import numpy as np
 from .alternatives import Alternatives
 from .arrays import Floats, Indices
 from .bans import Bans, make_bans
-from .bays import Bookings
+from .bays import Booking, Bookings
 from .delay import link_delay
 from .driving import Conditions, Itinerary, Timing, add_load, drive, refresh, shortest_begin, traverse
 from .fastest import Atlas
@@ -163,7 +163,8 @@ class Roads:
         plan, timing = loaded
         for stop in np.flatnonzero(plan.bays >= 0) if self.respond and self.streets.bays else ():
             change = self.bookings.add if sign > 0 else self.bookings.remove
-            change(int(plan.bays[stop]), float(timing.start[stop]), float(timing.depart[stop]))
+            times = timing.start[stop] - plan.queue_minutes[stop], timing.start[stop], timing.depart[stop]
+            change(int(plan.bays[stop]), Booking(*map(float, times)))
 
     def better_paths(self, loaded: Drive) -> tuple[Itinerary, float]:
         """For a truck that is on the roads: its best paths, and the minutes they would save once it had moved."""

@@ -86,7 +86,7 @@ class Siting:
     def name(self, choice: Choice) -> str:
         """The sites, each with its capacity if it comes in several."""
         ids, sized = self.candidates["id"].tolist(), self.candidates["id"].duplicated(keep=False).tolist()
-        sizes = ["unlimited" if capacity == inf else f"{capacity:g}" for capacity in self._capacity]
+        sizes = ["unlimited" if capacity == inf else f"holds {capacity:g}" for capacity in self._capacity]
         return " + ".join(f"{ids[row]} ({sizes[row]})" if sized[row] else ids[row] for row in choice)
 
     def every_choice(self) -> list[Choice] | None:

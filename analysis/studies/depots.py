@@ -1,7 +1,7 @@
 """How many depots should a carrier open, where, and how large? (After Junaedi.)"""
 
 from collections.abc import Sequence
-from itertools import chain, zip_longest
+from itertools import chain, pairwise, zip_longest
 from typing import Unpack
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..pages import Chart, Section, Table
 from ..verdict import count
 from .depot_choices import Choice, Siting, read_candidates
 from .jobs import Answer
-from .outcomes import Case, Outcome, alike, serving_all
+from .outcomes import Case, Outcome, alike, half_interval, serving_all
 from .runner import Folder, Options, Runner, open_runner
 from .study import Findings, Study, check_carrier, conclude, listed
 
@@ -142,6 +142,16 @@ def _findings(scenario: Scenario, siting: Siting, tried: dict[Choice, Outcome], 
             answer = f"No choice serves everyone; the best leave out {count(unserved, 'customer')}. {answer}"
         if ties := [o.case.name for o in able if o is not cheapest and alike(o, cheapest, "carrier_cost", carrier)]:
             caveats.append(f"In cost, {listed(ties)} cannot be told apart from the cheapest.")
+    settings = scenario.settings
+    blur = (
+        settings.equilibrium.carrier_share
+        * settings.freight.scale
+        * max((o.mean("truck_driving_hours") for o in front), default=0)
+    )
+    for number, (one, other) in enumerate(pairwise(front), 1):
+        difference = one.values("traffic_hours") - other.values("traffic_hours")
+        if difference.mean() <= max(blur, half_interval(difference)):
+            caveats.append(f"Points {number} and {number + 1} of the front cannot be told apart in all traffic's time.")
     if len(short := [outcome for outcome in outcomes if outcome not in able and not outcome.error]):
         caveats.append(f"{count(len(short), 'choice')} left customers unserved, and cannot win.")
     maps = [
@@ -202,7 +212,7 @@ def _plot_front(outcomes: Sequence[Outcome], able: Sequence[Outcome], front: Seq
 
 def _plot_map(scenario: Scenario, siting: Siting, choice: Choice, outcome: Outcome, number: int) -> Figure:
     find, opened = scenario.network.node_index.find, siting.candidates.iloc[list(choice)]
-    figure, axes = new_map(scenario.network, f"{number}. {count(len(choice), 'depot')}")
+    figure, axes = new_map(scenario.network, f"Point {number}: {count(len(choice), 'depot')}")
     streets = draw_roads(axes, scenario.network, include=find(siting.candidates["node"]))
     colours = series_colours(siting.candidates["id"].unique())
     for depot, links in outcome.answers[0]["links"].items():

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import InputError, Scenario
-from ...scenarios.findings import did_you_mean
+from ...scenarios.findings import MADE_UP, did_you_mean
 from ...scenarios.tables import write_table
 from ..output import replacing
 from ..pages import Page, Section, Table
@@ -80,7 +80,7 @@ def conclude(scenario: Scenario, outcomes: Sequence[Outcome], findings: Findings
     results = results_table(outcomes)
     for name, values in findings.marks.items():
         results.insert(len(results.columns) - 1, name, list(values))
-    caveats = [*findings.caveats, *_troubles(outcomes)]
+    caveats = [*_troubles(outcomes), *findings.caveats, *(note for note in scenario.notes if note.startswith(MADE_UP))]
     if all(len(outcome.answers) < 2 for outcome in outcomes):
         caveats.append("This is one seed, and equilibria differ by chance. Check a small gain with --replications 5.")
     headings = {name: heading for name, heading in (HEADINGS | dict(findings.columns)).items() if name in results}
@@ -95,19 +95,22 @@ def conclude(scenario: Scenario, outcomes: Sequence[Outcome], findings: Findings
         else "bad"
         for outcome in outcomes
     ]
-    legend = "Green rows are the best. " * bool(findings.best)
-    legend += "Red rows leave customers unserved, did not converge, or failed. " * ("bad" in tones)
+    legend = "A tick marks the best. " * bool(findings.best)
+    legend += "A cross marks a case that leaves customers unserved, did not converge, or failed. " * ("bad" in tones)
     formats = {"car trip, min": "{:.2f}"} | {
         heading: "{:.1%}" for name, heading in headings.items() if name.endswith(("share", "overlap"))
     }
     table = Table(shown, "", formats, tones)
     sections = [
-        *([Section("", caveats)] if caveats else []),
-        *findings.sections,
+        *findings.sections[:1],
+        *([Section("Read it with this in mind", caveats)] if caveats else []),
+        *findings.sections[1:],
         Section("All cases", [f"{legend}results.csv has every figure.", table]),
-        Section("How far to trust it", [*_method(scenario, outcomes), *scenario.notes]),
+        Section("How far to trust it", _method(scenario, outcomes)),
     ]
-    page = Page(scenario.settings.name, findings.answer, sections, f"{findings.kind} study")
+    settled = results["converged"].all()
+    lead = findings.answer if settled else f"{findings.answer} Not every case settled; see below."
+    page = Page(scenario.settings.name, lead, sections, f"{findings.kind} study", "" if settled else "bad")
     study = Study(findings.answer, caveats, results, findings.tables, page)
     if out is not None:
         study.save(out)
@@ -149,7 +152,7 @@ def _method(scenario: Scenario, outcomes: Sequence[Outcome]) -> list[str]:
         noise = f"Figures are means, and bars {CONFIDENCE:.0%} intervals. A difference within its interval is none."
     return [
         f"Each of the {count(len(outcomes), 'case')} was simulated until traffic and carriers settled, with the same "
-        f"{count(seeds, 'seed')}. Carriers ignore savings under {settings.equilibrium.carrier_share:.1%} of their "
+        f"{'seed' if seeds < 2 else count(seeds, 'seed')}. Carriers ignore savings under {settings.equilibrium.carrier_share:.1%} of their "
         f"driving cost, so cases closer than that cannot be told apart. {noise}",
         f"Truck figures are those of the simulated trucks, each of which stands for {settings.freight.scale:g}. "
         "Unless the fleet has prices, a tour's cost is its duration in minutes.",

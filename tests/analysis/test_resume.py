@@ -36,7 +36,7 @@ def no_pages(monkeypatch):
     monkeypatch.setattr(checkpoint, "save_run", lambda run, folder: save(run, folder, pages=False))
 
 
-@pytest.mark.parametrize("settings", [{}, {"traffic.method": "bfw"}, {"freight.paths": 2}])
+@pytest.mark.parametrize("settings", [{}, {"traffic.method": "bfw"}, {"freight.paths": 3, "freight.scale": 90}])
 def test_a_run_that_is_broken_off_each_day_ends_as_an_unbroken_one(tmp_path, settings):
     plain = grid_town(BUSY | settings)
     scenario = plain.replace(depots=plain.depots.assign(docks=1, loading_minutes=5))

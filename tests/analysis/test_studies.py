@@ -109,8 +109,13 @@ def test_every_choice_of_a_few_depots_is_tried_and_the_known_best_wins(tmp_path)
     study = analysis.depots_study(line_of_shops(), tmp_path, candidates=candidates, **HERE)
     costs = study.results.set_index("depots")["carrier_cost"]
     assert len(costs) == 8 and "All 8 choices" in study.caveats[0]
-    assert costs[["middle", "west (5)", "west (5) + east", "west (2) + middle + east"]].tolist() == [155, 160, 60, 65]
-    assert study.results.query("on_front")["depots"].tolist() == ["west (5) + east"]
+    assert costs[["middle", "west (holds 5)", "west (holds 5) + east", "west (holds 2) + middle + east"]].tolist() == [
+        155,
+        160,
+        60,
+        65,
+    ]
+    assert study.results.query("on_front")["depots"].tolist() == ["west (holds 5) + east"]
 
 
 def test_a_search_among_many_depots_finds_the_best_and_says_how_many_it_tried():
