@@ -15,6 +15,7 @@ from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -81,7 +82,7 @@ def new_panels(
     titles: Sequence[str], columns: int, width: float = FULL, height: float = 3.5
 ) -> tuple[Figure, list[Axes]]:
     """A figure with an Axes for each title, in rows of `columns`."""
-    figure = ThemedFigure(figsize=(width, height), facecolor=PAPER, layout="constrained")
+    figure = ThemedFigure(figsize=(width, height), facecolor=PAPER, layout=ConstrainedLayoutEngine(hspace=0.06))
     panels = [figure.add_subplot(-(-len(titles) // columns), columns, at + 1) for at in range(len(titles))]
     for axes, title in zip(panels, titles, strict=True):
         axes.set_title(title, loc="left", fontsize=11.5, fontweight="bold", color=INK, pad=9)

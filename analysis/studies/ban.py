@@ -139,6 +139,8 @@ def _findings(outcomes: list[Outcome], threshold: float | None) -> Findings:
             "No ban is needed: in the hours of each, the mean car trip is within the threshold without it.",
             [none],
         )
+    elif all(rows[ban]["verdict"] != "enough" for ban in judged):
+        answer = "No ban is enough: where the mean car trip is above the threshold, a ban leaves it there."
     else:
         answer = "No ban both brings the mean car trip within the threshold and lets carriers serve their customers."
     caveats = [_sentence(none, ban, rows[ban]) for ban in judged if ban not in best]
@@ -174,15 +176,16 @@ def _findings(outcomes: list[Outcome], threshold: float | None) -> Findings:
 
 
 def _sentence(none: Outcome, ban: Outcome, row: dict[str, Any]) -> str:
-    cars = f"from {row['car_minutes_without_ban']:.2f} to {row['car_minutes_with_ban']:.2f} minutes"
+    before, after = f"{row['car_minutes_without_ban']:.2f}", f"{row['car_minutes_with_ban']:.2f}"
+    cars = f"stays at {after}" if before == after else f"goes from {before} to {after}"
     cost = "costs carriers nothing that can be measured"
     if not row["serves_all"]:
         cost = f"leaves {figure_text(ban.mean('unserved') - none.mean('unserved'))} more customers unserved"
     elif not alike(ban, none):
         cost = f"costs carriers {change(ban.mean('cost'), none.mean('cost'))}"
     return (
-        f'"{ban.case.name}" takes the mean car trip in its hours {cars}, against a threshold of '
-        f"{row['threshold_minutes']:.2f} ({row['verdict']}), and {cost}."
+        f'With "{ban.case.name}", the mean car trip in its hours {cars} minutes, against a threshold of '
+        f"{row['threshold_minutes']:.2f} ({row['verdict']}). It {cost}."
     )
 
 

@@ -138,12 +138,8 @@ def _findings(
         Section(
             "The best time for each carrier",
             [
-                Table(
-                    by_carrier.set_axis(headings, axis=1),
-                    "Each carrier is judged by its own cost and customers, in the traffic of the case in which "
-                    f"{whose} leave at that time.",
-                    {"saving": "{:.1%}"},
-                )
+                f"Each is judged by its own cost and customers, in the traffic when {whose} leave at that time.",
+                Table(by_carrier.set_axis(headings, axis=1), "", {"saving": "{:.1%}"}),
             ],
         ),
         Section(

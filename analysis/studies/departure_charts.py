@@ -54,7 +54,8 @@ def plot_by_start_time(
         axes.vlines(times, means - errors, means + errors, color=INK, linewidth=1)
         axes.plot(times[~serves], means[~serves], "x", color=BAD, markersize=6)
         axes.plot(times[wins], means[wins], "o", color=GOOD, markersize=11, markeredgecolor=PAPER)
-        axes.set_ylim(min(axes.get_ylim()[0], 0) if np.nanmin([0, *means]) < 0 else 0, max(axes.get_ylim()[1], 1))
+        top = max(axes.get_ylim()[1], 1)
+        axes.set_ylim(np.nanmin([0, *means]) - 0.05 * top, top)
         axes.set_xlim(times[0] - 30, times[-1] + 30)
         clock_axis(axes.xaxis, times[0] - 30, times[-1] + 30, most_ticks=5)
     keys = {

@@ -103,8 +103,8 @@ def _findings(outcomes: list[Outcome], own: Outcome, days: int) -> Findings:
     if own.error:
         return Findings("Reliability", "The scenario's own plan could not be run.", [])
     answer = (
-        f"Over {days:,} random days, {own.mean('on_time_share'):.1%} of deliveries are on time, and the worst-placed "
-        f"customer's {own.mean('worst_on_time_share'):.0%} of the time"
+        f"Over {days:,} random days, {own.mean('on_time_share'):.2%} of deliveries are on time, and the worst-placed "
+        f"customer is served on time on {own.mean('worst_on_time_share'):.0%} of days"
     )
     caveats, gains = [], {}
     for other in done:
@@ -118,7 +118,7 @@ def _findings(outcomes: list[Outcome], own: Outcome, days: int) -> Findings:
             if alike(safest, own)
             else f"and costs {change(safest.mean('cost'), own.mean('cost'))}"
         )
-        shares = f"{safest.mean('on_time_share'):.1%} and {safest.mean('worst_on_time_share'):.0%}"
+        shares = f"{safest.mean('on_time_share'):.2%} and {safest.mean('worst_on_time_share'):.0%}"
         answer += f"; a {safest.case.name} makes that {shares}, {price}"
     if same := [other.case.name for other in done if other is not own and other not in gains]:
         caveats.append(f"No gain in punctuality can be told with the {listed(same)}.")
@@ -136,7 +136,7 @@ def _findings(outcomes: list[Outcome], own: Outcome, days: int) -> Findings:
         Section("", [Chart(_plot_buffers(done), meaning)]),
         Section(
             "The customers most often served late",
-            [Table(worst, "customers.csv has all.", {"on time": "{:.0%}"}) if len(worst) else "None ever was."],
+            [Table(worst, "", {"on time": "{:.0%}"}) if len(worst) else "None ever was."],
         ),
         Section(
             "How long each tour takes",

@@ -152,8 +152,9 @@ def _method(scenario: Scenario, outcomes: Sequence[Outcome]) -> list[str]:
         noise = f"Figures are means, and bars {CONFIDENCE:.0%} intervals. A difference within its interval is none."
     return [
         f"Each of the {count(len(outcomes), 'case')} was simulated until traffic and carriers settled, with the same "
-        f"{'seed' if seeds < 2 else count(seeds, 'seed')}. Carriers ignore savings under {settings.equilibrium.carrier_share:.1%} of their "
-        f"driving cost, so cases closer than that cannot be told apart. {noise}",
+        f"{'seed' if seeds < 2 else count(seeds, 'seed')}. Carriers ignore savings under "
+        f"{settings.equilibrium.carrier_share:.1%} of their driving cost, so cases closer than that cannot be told "
+        f"apart. {noise}",
         f"Truck figures are those of the simulated trucks, each of which stands for {settings.freight.scale:g}. "
         "Unless the fleet has prices, a tour's cost is its duration in minutes.",
     ]
