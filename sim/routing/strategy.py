@@ -14,7 +14,7 @@ from .timetable import Itinerary
 from .walker import Budget, Cooling, Walker
 
 # Temperatures, in the cost of driving an average leg.
-HOT = 2.0  # from nothing
+HOT = 2.2  # from nothing
 MILD = 0.5  # from two plans crossed
 WARM = 0.25  # from a plan that is to be refined
 COOL = 0.05

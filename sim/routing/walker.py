@@ -13,6 +13,7 @@ from .instance import Instance
 from .population import Member
 from .timetable import Itinerary
 
+INNER_WEIGHT = 0.7
 SLICE = 2000  # iterations
 SLICE_SECONDS = 0.005
 
@@ -90,11 +91,16 @@ class Walker:
         return Member.of(self.walk.best)
 
     def leg_cost(self) -> float:
-        """What it costs to drive an average leg of the best solution, or 1 if driving is free."""
-        solution, cost, legs = self.walk.best, 0.0, 0
+        """What it costs to drive a typical leg of the best solution, or 1 if driving is free.
+
+        The legs to and from depots can be far longer than those that most moves change, so they count for less.
+        """
+        solution, legs = self.walk.best, []
         for slot in np.flatnonzero(solution.tours["size"][:-1]):
             tour = solution.tours[slot]
-            truck, minutes = self.instance.trucks[tour["truck"]], solution.visits["leg"][slot, : tour["size"] + 1]
-            cost += (truck["minute_cost"] + truck["driving_cost"]) * minutes.sum() + truck["km_cost"] * tour["km"]
-            legs += len(minutes)
-        return float(cost / legs) if cost > 0 else 1.0
+            truck, visits = self.instance.trucks[tour["truck"]], solution.visits[slot, : tour["size"] + 1]
+            legs.append((truck["minute_cost"] + truck["driving_cost"]) * visits["leg"] + truck["km_cost"] * visits["leg_km"])
+        if not legs or (overall := np.concatenate(legs).mean()) == 0:
+            return 1.0
+        inner = np.concatenate([tour[1:-1] for tour in legs])
+        return float(overall * max(inner.mean() / overall, 0.05) ** INNER_WEIGHT if len(inner) else overall)
