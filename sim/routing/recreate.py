@@ -26,14 +26,14 @@ def recreate(instance: Instance, solution: Solution, draft: Draft, allowance: fl
     state = draft.state[0]
     state.bold = allowance < inf and uniform(state) < BOLD_RATE
     state.blink_rate = BOLD_BLINK_RATE if state.bold else BLINK_RATE
-    state.split_bias = uniform(state)
+    state.split_bias = 1.5 * uniform(state)
+    for index in range(state.pending if instance.split else 0):
+        _lift_part_loads(instance, solution, draft, draft.pending[index])
     _sort_pending(instance, solution, draft)
     forced = allowance < inf and uniform(state) < NEW_TOUR_RATE
     index = 0
     while index < state.pending:
         customer = draft.pending[index]
-        if instance.split:
-            _lift_part_loads(instance, solution, draft, customer)
         _serve(instance, solution, draft, customer, forced and index == 0)
         too_dear = state.change > allowance and not state.bold
         if too_dear or (solution.orders[customer].unserved and solution.totals[0].shortfall == 0):

@@ -16,13 +16,15 @@ from .walker import Budget, Cooling, Walker
 # Temperatures, in the cost of driving an average leg.
 HOT = 2.2  # from nothing
 MILD = 0.5  # from two plans crossed
-WARM = 0.25  # from a plan that is to be refined
+WARM = 0.35  # from a plan that is to be refined
 COOL = 0.05
 COLD = 0.01
 
 PROBE = 0.02  # the share of the budget that finds the cost of a leg and the speed of the search
 POLISH = 0.95  # from here on a long annealing only polishes
 SHORT_RUN = 0.8  # a short annealing takes this many iterations times the square of the customers
+# Part loads move in small steps, which need less heat. Their tours are not recombined, so each annealing must be longer.
+SPLIT_HEAT, SPLIT_RUN = 0.4, 4.0
 FEWEST_RUNS, MOST_RUNS = 12, 160
 FOUNDERS = 0.25  # the share of the short annealings that fill the population
 STAGES = 20  # of a long annealing
@@ -74,11 +76,13 @@ class Strategy:
         self._cool([None], Cooling(began + PROBE * (1 - began), COOL, COLD))
         self.leg_cost = first.leg_cost()
         iterations = first.done * (1 - began) / max(self.progress - began, 1e-9)
-        runs = min(iterations / (SHORT_RUN * max(self.instance.customers, 30) ** 2), MOST_RUNS)
+        heat, run = (SPLIT_HEAT, SPLIT_RUN) if self.instance.split else (1.0, SHORT_RUN)
+        hottest = heat * (WARM if self.start else HOT)
+        runs = min(iterations / (run * max(self.instance.customers, 30) ** 2), MOST_RUNS)
         if runs * threads < FEWEST_RUNS or runs < 1 / FOUNDERS:
-            self._anneal_once(WARM if self.start else HOT)
+            self._anneal_once(hottest)
         else:
-            self._breed(int(runs), WARM if self.start else HOT)
+            self._breed(int(runs), hottest, min(hottest, heat * MILD))
 
     def gather(self) -> None:
         """Take up what the walkers had found when they were stopped."""
@@ -107,7 +111,7 @@ class Strategy:
                 starts = [None]
         self._cool(starts, Cooling(1.0, COOL, COLD))
 
-    def _breed(self, generations: int, hottest: float) -> None:
+    def _breed(self, generations: int, founding_heat: float, crossing_heat: float) -> None:
         """Fill a population with short annealings, and then anneal its crosses and recombinations."""
         threads, founding = len(self.walkers), round(FOUNDERS * generations)
         population = Population(self.instance, founding * threads, self.rng)
@@ -116,9 +120,9 @@ class Strategy:
             if self.progress >= 1:
                 return
             starts: list[Start] = [self.start if generation < founding else population.cross() for _ in range(threads)]
-            heat = hottest if generation < founding else min(hottest, MILD)
+            heat = founding_heat if generation < founding else crossing_heat
             if generation in recombine_before and (better := self._recombine()):
-                starts[0], heat = better, WARM
+                starts[0], heat = better, min(heat, WARM)
             until = 1 - (1 - self.progress) * (1 - 1 / (generations - generation))
             for member in self._cool(starts, Cooling(until, heat, COOL, self._keep_below())):
                 population.add(member, until)

@@ -13,7 +13,7 @@ from .instance import Instance
 from .population import Member
 from .timetable import Itinerary
 
-INNER_WEIGHT = 0.7
+INNER_WEIGHT = 0.7  # of the legs between customers, in the cost of a typical leg
 SLICE = 2000  # iterations
 SLICE_SECONDS = 0.005
 
@@ -99,7 +99,9 @@ class Walker:
         for slot in np.flatnonzero(solution.tours["size"][:-1]):
             tour = solution.tours[slot]
             truck, visits = self.instance.trucks[tour["truck"]], solution.visits[slot, : tour["size"] + 1]
-            legs.append((truck["minute_cost"] + truck["driving_cost"]) * visits["leg"] + truck["km_cost"] * visits["leg_km"])
+            legs.append(
+                (truck["minute_cost"] + truck["driving_cost"]) * visits["leg"] + truck["km_cost"] * visits["leg_km"]
+            )
         if not legs or (overall := np.concatenate(legs).mean()) == 0:
             return 1.0
         inner = np.concatenate([tour[1:-1] for tour in legs])
