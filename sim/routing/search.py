@@ -19,7 +19,7 @@ from .strategy import Strategy
 from .timetable import itinerary_of, timetable
 from .walker import Budget
 
-ITERATIONS_PER_CUSTOMER = 1000
+ITERATIONS_PER_CUSTOMER, MOST_ITERATIONS = 1000, 500_000  # when no budget is given
 CHECKING_SECONDS = 2e-5  # for each customer, kept back from a time limit
 
 
@@ -45,8 +45,8 @@ def route(
     """The best plan that the search finds: first the one that serves most, and then the cheapest.
 
     It stops after `iterations` on each thread or after `seconds`, whichever comes first, and by default after 1,000
-    iterations for each customer. Without `seconds`, the same seed and threads give the same plan. Time spent in
-    compiling the search, or in loading it, does not count.
+    iterations for each customer, up to 500,000. Without `seconds`, the same seed and threads give the same plan.
+    Time spent in compiling the search, or in loading it, does not count.
 
     Of the tours in `start`, only the truck types and the stops' customers and quantities are read. They are repaired
     and completed where they need it, and if they need neither, the answer is no worse.
@@ -67,8 +67,8 @@ def route(
         return solve(problem, method, start or (), seed, iterations, seconds)
     itineraries = [itinerary_of(problem, tour) for tour in start or ()]
     if seconds is None:
-        iterations = ITERATIONS_PER_CUSTOMER * len(problem.customers) if iterations is None else iterations
-        budget = Budget(iterations, inf)
+        usual = min(ITERATIONS_PER_CUSTOMER * len(problem.customers), MOST_ITERATIONS)
+        budget = Budget(usual if iterations is None else iterations, inf)
     else:
         compile_search()
         budget = Budget(inf if iterations is None else iterations, seconds - CHECKING_SECONDS * len(problem.customers))

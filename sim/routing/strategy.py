@@ -23,7 +23,7 @@ COLD = 0.01
 PROBE = 0.02  # the share of the budget that finds the cost of a leg and the speed of the search
 POLISH = 0.95  # from here on a long annealing only polishes
 SHORT_RUN = 0.8  # a short annealing takes this many iterations times the square of the customers
-# Part loads move in small steps, which need less heat. Their tours are not recombined, so each annealing must be longer.
+# Part loads move in small steps, which need less heat. They are not recombined, so each annealing must be longer.
 SPLIT_HEAT, SPLIT_RUN = 0.4, 4.0
 FEWEST_RUNS, MOST_RUNS = 12, 160
 FOUNDERS = 0.25  # the share of the short annealings that fill the population
