@@ -33,11 +33,12 @@ def build_trips(
     sources: Sequence[TripSource], network: Network, periods: Periods | None, drop_unreachable: bool, findings: Findings
 ) -> tuple[Trips, ...]:
     """One matrix, or one for each period, all with the same pairs in the same order."""
-    matrices = [
-        trips
-        for source in sources
-        for trips in _read(source, network, periods if len(sources) == 1 else None, findings)
-    ]
+    keys = [source if isinstance(source, str | Path) else id(source) for source in sources]
+    read = {  # a file that serves several periods is read once
+        key: _read(source, network, periods if len(sources) == 1 else None, findings)
+        for key, source in dict(zip(keys, sources, strict=True)).items()
+    }
+    matrices = [trips for key in keys for trips in read[key]]
     if periods is not None and len(matrices) not in (0, 1, len(periods)):
         raise InputError(f"There are {len(matrices)} trip matrices for {len(periods)} periods. Give one, or one each.")
     name = Path(source).name if sources and isinstance(source := sources[0], str | Path) else "trips"
