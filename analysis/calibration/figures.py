@@ -53,7 +53,8 @@ def delay_curves(network: Network, counts: pd.DataFrame, delays: pd.DataFrame) -
     """For the types with the most measured times: those times, and the delay function before and after."""
     shown = delays.nlargest(MOST_TYPES_DRAWN, "times")
     titles = [f"Type {shorten(str(name))}" if name else "Links without a type" for name in shown["link_type"]]
-    figure, all_axes = new_panels(titles, min(len(shown), 3), height=3.4 * -(-len(shown) // 3) + 0.3)
+    rows = 1 if len(shown) <= 4 else 2
+    figure, all_axes = new_panels(titles, -(-len(shown) // rows), height=3.2 * rows + 0.3)
     links = network.link_index.find(counts["link"])
     drawn = counts["minutes"].notna() & (network.free_flow_minutes[links] * network.b[links] > 0)
     for axes, row in zip(all_axes, shown.to_dict("records"), strict=True):
