@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar, cast
 
 import mesa
 import numpy as np
@@ -47,6 +47,8 @@ class City(mesa.Model):
     Its arguments are those of `simulate`. Once a day has been simulated, `result` gives the run so far.
     Use it in a `with` block if you make many, so that each is freed.
     """
+
+    scenario: Scenario = cast(Scenario, None)  # hides Mesa 3.5's property of this name, which is for its own kind
 
     def __init__(
         self,
