@@ -60,7 +60,7 @@ class DrivingDay:
             with self.bays[plan.bays[stop]].request() as turn:
                 asked = self.env.now
                 yield turn
-                queued = self.env.now - asked
+                queued = round(self.env.now - asked, 9)  # no queue at all, if it comes just as another leaves
                 yield self.env.timeout(service)
         return queued, arrive, ready + queued, ready + queued + service
 

@@ -79,7 +79,7 @@ def _emissions(run: Run) -> Section:
     clock_axis(axes.xaxis, periods.edges[0], periods.edges[-1])
     carriers = run.carriers[["carrier", "truck_km", "co2_kg"]].set_axis(["Carrier", "km", "CO₂, kg"], axis=1)
     charts = Chart(_heat_map(run, "CO₂ by street", per_km, "kg for each km of road")), Chart(figure)
-    return Section("Emissions", [lead, *charts, Table(carriers, "emissions.csv has each link in each period.")])
+    return Section("Emissions", [lead, *charts, Table(carriers), "emissions.csv has each link in each period."])
 
 
 def _heat_map(run: Run, title: str, values: Floats, unit: str) -> Figure:

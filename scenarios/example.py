@@ -18,18 +18,16 @@ class _Carrier(NamedTuple):
     depots: Mapping[str, tuple[float, float]]  # each at this column and row of the street grid
     customers: int
     reach: float  # in blocks: how far from the centre its customers thin out
-    windows: tuple[str, ...]
+    windows: tuple[tuple[int, int], ...]  # from one hour to another
     service_minutes: int
     capacity: int
     pce: float
 
 
 _CARRIERS = (
-    _Carrier(
-        "Parcels", {"North hub": (0, 12), "South hub": (4, -10)}, 160, 9, ("08:00-17:00", "09:00-18:00"), 5, 28, 2
-    ),
-    _Carrier("Groceries", {"West market": (-11, 4)}, 130, 6, ("07:00-12:00", "07:00-13:00", "08:00-14:00"), 12, 18, 3),
-    _Carrier("Drinks", {"Brewery": (-8, -8)}, 110, 4.5, ("08:00-14:00", "11:00-17:00", "15:00-19:00"), 10, 18, 3),
+    _Carrier("Parcels", {"North hub": (0, 12), "South hub": (4, -10)}, 160, 9, ((8, 13), (9, 14), (12, 17)), 5, 28, 2),
+    _Carrier("Groceries", {"West market": (-11, 4)}, 130, 6, ((7, 11), (8, 12)), 12, 18, 3),
+    _Carrier("Drinks", {"Brewery": (-8, -8)}, 110, 4.5, ((8, 12), (9, 13), (14, 18)), 10, 18, 3),
 )
 
 
@@ -54,7 +52,7 @@ def example_tables() -> dict[str, pd.DataFrame]:
         appeal = np.exp(-((streets["blocks"].to_numpy() / carrier.reach) ** 2)) + 0.02
         shops = random.choice(streets["node"], carrier.customers, replace=False, p=appeal / appeal.sum())
         for number, node in enumerate(shops, 1):
-            earliest, latest = carrier.windows[random.integers(len(carrier.windows))].split("-")
+            earliest, latest = (f"{hour:02d}:00" for hour in carrier.windows[random.integers(len(carrier.windows))])
             row = {"id": f"{carrier.name[0]}{number}", "carrier": carrier.name, "node": node}
             row |= {"demand": random.integers(1, 8), "earliest": earliest, "latest": latest}
             customers.append(row | {"service_minutes": carrier.service_minutes})

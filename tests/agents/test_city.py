@@ -8,14 +8,12 @@ import pytest
 from towns import grid_town, roads
 
 from cityhaul.agents import Car, Carrier, City, Truck, simulate
-from cityhaul.scenarios import make_scenario
+from cityhaul.scenarios import example, make_scenario
 
 TABLES = ("links", "stops", "truck_links", "trucks", "cars", "days", "carriers", "unserved")
 
 
 def test_one_thread_and_two_give_the_same_tables(example_run):
-    from cityhaul.scenarios import example
-
     alone = simulate(example(), threads=1)
     for name in TABLES:
         pd.testing.assert_frame_equal(getattr(alone, name), getattr(example_run, name), check_exact=True)

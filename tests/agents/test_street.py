@@ -6,7 +6,9 @@ import pytest
 from public_data import SHARED, needs_shared
 from towns import grid_town, roads
 
-from cityhaul.agents import simulate
+from cityhaul.agents import Carrier, simulate
+from cityhaul.analysis import save_report
+from cityhaul.analysis.street_report import bay_savings
 from cityhaul.scenarios import InputError, load, make_scenario
 
 # From A to B in 10 minutes by link 1, or in 25 by way of M (links 2 and 3); back by link 4 in 10.
@@ -167,8 +169,6 @@ def test_trucks_draw_their_paths_by_the_logit_rule_and_plan_on_the_mean():
 
 
 def test_with_several_paths_the_matrices_hold_the_expected_times():
-    from cityhaul.agents import Carrier
-
     seen = []
 
     class Watched(Carrier):
@@ -187,3 +187,13 @@ def test_emissions_come_from_kilometres_and_from_time_in_congestion():
         ["carrier", 4, 540, 1, 0.7],
     ]
     assert run.summary["co2_kg"] == pytest.approx(1.9) == run.trucks["co2_kg"].item()
+
+
+def test_the_report_says_what_a_bay_would_save_and_shows_queues_and_emissions(tmp_path):
+    fleet, depots = [{"departure": "08:00", "co2_kg_per_km": 5}], [{"docks": 1, "loading_minutes": 6}]
+    run = simulate(town({"freight.double_parking": 0.5}, fleet, [{"service_minutes": 12}] * 2, depots, cars=400))
+    # The link loses a fifth of its capacity for an hour, so 400 cars take 15 minutes instead of 14.
+    assert bay_savings(run)[["link", "saving_hours"]].to_numpy().tolist() == [[1, pytest.approx(400 / 60)]]
+    save_report(run, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert all(text in page for text in ("6.7 h a day", "Trucks queue for 0.1 h in all", "emit 20 kg"))
