@@ -10,6 +10,7 @@ claims, its stops are timed afresh and priced by the checker.
 import argparse
 import csv
 import json
+import os
 import re
 import sys
 import time
@@ -219,7 +220,7 @@ def main() -> None:
     parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
     parser.add_argument("--seconds", type=float, help="for every run, in place of each suite's own limit")
     parser.add_argument("--jobs", type=int, default=1, help="runs side by side; at most one for each core")
-    parser.add_argument("--raw", type=Path, default=Path("routing-results.jsonl"), help="each run is appended here")
+    parser.add_argument("--raw", type=Path, default=Path(os.devnull), help="each run is appended here")
     options = parser.parse_args()
 
     runs = []

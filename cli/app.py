@@ -1,5 +1,6 @@
 """The list of commands."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -44,4 +45,10 @@ def _options(
 
 def main() -> None:
     """Run the command in `sys.argv`, and exit with its status."""
-    app(prog_name="cityhaul")
+    # The libraries make a million objects that live until the end. Looking for cycles among them, time and again and
+    # once more on the way out, would take a tenth of a short run.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="cityhaul")
+    finally:
+        gc.freeze()

@@ -4,7 +4,22 @@ from .errors import InputError
 from .matrices import Matrices
 from .network import Network
 from .periods import Periods
-from .routing import Customer, Depot, Plan, RoutingProblem, Stop, Tour, TruckType, Unserved, route, schedule
+from .routing import (
+    Customer,
+    Depot,
+    Interrupted,
+    Plan,
+    PlanError,
+    RoutingProblem,
+    Stop,
+    Tour,
+    TruckType,
+    Unserved,
+    check_plan,
+    route,
+    schedule,
+    tour_cost,
+)
 from .traffic import Assignment, Trips, assign, price_of_anarchy
 
 __all__ = [
@@ -12,10 +27,12 @@ __all__ = [
     "Customer",
     "Depot",
     "InputError",
+    "Interrupted",
     "Matrices",
     "Network",
     "Periods",
     "Plan",
+    "PlanError",
     "RoutingProblem",
     "Stop",
     "Tour",
@@ -23,7 +40,9 @@ __all__ = [
     "TruckType",
     "Unserved",
     "assign",
+    "check_plan",
     "price_of_anarchy",
     "route",
     "schedule",
+    "tour_cost",
 ]
