@@ -24,6 +24,8 @@ from .truck import Duty, Truck
 
 T = TypeVar("T")
 
+# A sampled car holds no one up, so more than this drive the day in turns. SimPy slows as its list of events grows.
+CARS_AT_A_TIME = 5000
 MOST_SETTLING_ROUNDS = 20
 ENOUGH_SETTLING_ROUNDS = 2
 # On a day that is no equilibrium, a truck looks for new paths once it can save this share of its allowance. Were it
@@ -177,7 +179,10 @@ class City(mesa.Model):
     def _drive(self, roads: Roads) -> None:
         self._progress(Progress(self.day, "driving the day"))
         trucks = [(truck.planned.itinerary, truck.work) for truck in self.trucks if truck.planned]
-        DrivingDay(roads).run(trucks, [(car.depart, car.drive) for car in self.cars])
+        batches = max(math.ceil(len(self.cars) / CARS_AT_A_TIME), 1)
+        for batch in range(batches):
+            cars = [(car.depart, car.drive) for car in self.cars[batch::batches]]
+            DrivingDay(roads).run(trucks if batch == 0 else [], cars)
 
     def _review(self) -> None:
         """Everyone looks for a gain on the same roads, which no one changes yet."""

@@ -39,7 +39,10 @@ class Job:
 
 
 def do(job: Job, threads: int) -> Answer:
-    """Run a job. Its answer has the run's `figures`, each of its `carriers`' figures, and its `tours`."""
+    """Run a job. Its answer has the run's `figures`, each of its `carriers`' figures, and its `tours`.
+
+    The tours are JSON text, which takes a tenth of the memory while a long study holds on to them.
+    """
     starts = [pd.DataFrame(tours) for tours in job.starts]
     with warnings.catch_warnings(action="ignore"), City(job.scenario, start=starts, threads=threads) as city:
         city.run_model()
@@ -50,7 +53,7 @@ def do(job: Job, threads: int) -> Answer:
         return answer | {
             "figures": figures | answer.get("figures", {}),
             "carriers": carriers_table(city).to_dict("records"),
-            "tours": stops_table(city)[["truck", "carrier", "site", "kind", "quantity"]].to_dict("list"),
+            "tours": json.dumps(stops_table(city)[["truck", "carrier", "site", "kind", "quantity"]].to_dict("list")),
         }
 
 

@@ -85,7 +85,7 @@ class Runner:
 
         def settling(case: Case, replication: int) -> Job:
             found = [self._scouted[other, replication] for other in near[case]]
-            starts = [answer["tours"] for answer in found if not isinstance(answer, str)]
+            starts = [json.loads(answer["tours"]) for answer in found if not isinstance(answer, str)]
             return Job(_seeded(case.scenario, replication, {}), starts, case.measure, case.arguments(replication))
 
         self._scouted |= self._do_all(scouts, scouting, "scouted")
