@@ -8,7 +8,6 @@ import pandas as pd
 from ..scenarios import Scenario
 from ..scenarios.fingerprint import fingerprint
 from ..scenarios.settings import FORMAT_VERSION
-from ..sim.arrays import Floats
 from ..sim.routing import tour_cost
 from .carrier import Carrier
 from .day_tables import driven_tour, id_column, lateness, table
@@ -71,17 +70,12 @@ def carriers_table(city: "City") -> pd.DataFrame:
 def day_figures(city: "City") -> dict[str, Any]:
     """The totals of the day that was driven last."""
     carriers, traffic = carriers_table(city).drop(columns=["carrier", "customers", "saving_share"]), city._traffic
-    hours = city.scenario.periods.minutes / 60
-    trips = float(hours @ [matrix.cars[matrix.origin != matrix.destination].sum() for matrix in traffic.trips])
-
-    def car_figures(cars: Floats, planning: str, suffix: str) -> dict[str, float]:
-        minutes = float(hours @ (cars * traffic.roads(planning).minutes).sum(axis=1))
-        return {f"car_hours{suffix}": minutes / 60, f"mean_car_minutes{suffix}": minutes / trips if trips else 0.0}
-
+    trips = float(traffic.road_trips.sum())
     figures = {name: carriers[name].to_numpy().sum().item() for name in carriers.columns} | {"car_trips": trips}
-    return (
-        figures | car_figures(traffic.cars, "total", "") | car_figures(traffic.cars_alone, "partial", "_without_trucks")
-    )
+    for suffix, alone in (("", False), ("_without_trucks", True)):
+        minutes = float(traffic.car_minutes(alone=alone).sum())
+        figures |= {f"car_hours{suffix}": minutes / 60, f"mean_car_minutes{suffix}": minutes / trips if trips else 0.0}
+    return figures
 
 
 def finished_run(city: "City", last_day: Day, first_day: Day) -> Run:

@@ -35,6 +35,17 @@ class Traffic:
         """The largest relative gap of any period."""
         return max(assignment.gap for assignment in self.assignments)
 
+    @property
+    def road_trips(self) -> Floats:
+        """The car trips that leave their zone, in each period."""
+        hourly = [matrix.cars[matrix.origin != matrix.destination].sum() for matrix in self.trips]
+        return self.streets.periods.minutes / 60 * hourly
+
+    def car_minutes(self, *, alone: bool = False) -> Floats:
+        """The time that all cars drive in each period: among the trucks, or `alone`."""
+        cars, roads = (self.cars_alone, self.roads("partial")) if alone else (self.cars, self.roads())
+        return self.streets.periods.minutes / 60 * (cars * roads.minutes).sum(axis=1)
+
     def roads(self, planning: str = "total") -> Roads:
         """The roads under all traffic, or as `partial` or `free-flow` planning has them."""
         if planning == "total":

@@ -81,19 +81,16 @@ def _peak_bans(scenario: Scenario) -> list[Ban]:
 
 def _by_period(city: City) -> Answer:
     """Each period's car trips, their minutes, and their minutes on empty roads; and which periods the bans touch."""
-    traffic, periods, bans = city._traffic, city.scenario.periods, city.scenario.settings.bans
+    traffic, periods, spells = city._traffic, city.scenario.periods, city._traffic.streets.bans
+    assert spells
     hours, empty = periods.minutes / 60, free_flow_minutes(city.scenario.network, traffic.trips[0])
-    spells = [(ban.start + shift, ban.last_minute + shift) for ban in bans for shift in (-1440, 0, 1440)]
+    of_bans = spells.bit < 1 << len(city.scenario.settings.bans)  # the closures' bits come after them
+    touched = of_bans & (spells.start < periods.edges[1:, None]) & (spells.end > periods.starts[:, None])
     return {
-        "trips": (
-            hours * [matrix.cars[matrix.origin != matrix.destination].sum() for matrix in traffic.trips]
-        ).tolist(),
-        "minutes": (hours * (traffic.cars * traffic.roads().minutes).sum(axis=1)).tolist(),
+        "trips": traffic.road_trips.tolist(),
+        "minutes": traffic.car_minutes().tolist(),
         "empty_minutes": (hours * [matrix.cars @ empty for matrix in traffic.trips]).tolist(),
-        "banned": [
-            any(start < last and end > first for start, end in spells)
-            for first, last in zip(periods.starts, periods.edges[1:], strict=True)
-        ],
+        "banned": touched.any(axis=1).tolist(),
     }
 
 
