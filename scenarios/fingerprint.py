@@ -13,7 +13,7 @@ from ..sim.network import Network, streets_of
 from .inputs.freight_columns import CUSTOMER_COLUMNS, DEPOT_COLUMNS, FLEET_COLUMNS
 from .inputs.sources import FILE_SETTINGS
 from .scenario import Scenario, rules_of, speeds_of, trips_as_read
-from .tables.columns import Column
+from .tables.columns import REQUIRED, Column
 
 # What only says where an input was found, or what the scenario is called. The inputs' contents count instead.
 _LABELS = ["name", "format_version", "columns", *FILE_SETTINGS.values(), "network.shapes", "network.road_classes"]
@@ -63,7 +63,12 @@ def digest(opening: bytes, contents: Any) -> str:
 def given_columns(table: pd.DataFrame, columns: Sequence[Column]) -> pd.DataFrame:
     """Those that are not at their defaults throughout."""
     defaults = {column.name: column.default for column in columns}
-    return table[[name for name in table if not table[name].isin([defaults.get(str(name))]).all()]]
+
+    def is_given(name: str) -> bool:
+        default = defaults.get(name)
+        return len(table) > 0 if default is REQUIRED else not table[name].isin([default]).all()
+
+    return table[[name for name in table if is_given(str(name))]]
 
 
 def _parts(value: Any) -> Iterator[bytes]:
