@@ -1,6 +1,7 @@
 """The list of commands."""
 
 import gc
+import inspect
 from typing import Annotated
 
 import typer
@@ -48,6 +49,9 @@ def main() -> None:
     # The libraries make a million objects that live until the end. Looking for cycles among them, time and again and
     # once more on the way out, would take a tenth of a short run.
     gc.set_threshold(100_000)
+    # Mesa inspects the stack as it is imported, and for each frame of these would search all modules for its file.
+    for module in ("importlib._bootstrap", "importlib._bootstrap_external", "runpy"):
+        inspect.modulesbyfile[f"<frozen {module}>"] = module
     try:
         app(prog_name="cityhaul")
     finally:

@@ -143,7 +143,8 @@ def _frame(axes: Axes, streets: StreetMap, view: Floats) -> float:
     units_per_point = float(((high - low) / points).max())
     axes.set_aspect("equal", anchor="NW")
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[], facecolor=LAND)
-    axes.spines[:].set_visible(False)
+    for part in (*axes.spines.values(), axes.xaxis, axes.yaxis):
+        part.set_visible(False)
     if streets.computed:
         axes.text(0.02, 0.02, "computed layout, not geography", transform=axes.transAxes, color=MUTED, fontsize=8.5)
     elif streets.km_per_unit:

@@ -14,6 +14,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -22,6 +23,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MultipleLocator
+from PIL import Image
 
 from ...sim.clock import format_clock
 
@@ -127,7 +129,7 @@ def new_panels(
     rows = ceil(len(titles) / columns)
     panels = [figure.add_subplot(rows, columns, at + 1) for at in range(len(titles))]
     for axes, title in zip(panels, titles, strict=True):
-        axes.set_title(title, loc="left", fontsize=11.5, fontweight="bold", color=INK, pad=9)
+        axes.set_title(title, loc="left", fontsize=11.5, fontweight="bold", color=INK, pad=9, y=1)  # y saves measuring
         axes.set_prop_cycle(color=SERIES)
         axes.spines[["top", "right", "left"]].set_visible(False)
         axes.spines["bottom"].set_color(MUTED)
@@ -209,8 +211,26 @@ def heat_colours(values: Any, steps: Sequence[float]) -> list[str]:
 
 def png(figure: Figure, dpi: float = 170) -> bytes:
     """The figure as an image, sharp on a dense screen."""
+    return encoded(pixels(figure, dpi))
+
+
+def pixels(figure: Figure, dpi: float = 170) -> Image.Image:
+    """The figure, laid out and drawn once. `savefig` would draw it twice."""
+    own_canvas, own_dpi = figure.canvas, figure.dpi
+    try:
+        canvas = FigureCanvasAgg(figure)
+        figure.dpi = dpi
+        canvas.draw()
+        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    finally:
+        figure.dpi = own_dpi
+        figure.set_canvas(own_canvas)
+
+
+def encoded(image: Image.Image) -> bytes:
+    """As PNG. Other threads run meanwhile."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+    image.save(buffer, "png", compress_level=3)
     return buffer.getvalue()
 
 

@@ -8,15 +8,17 @@ page.save("report.html")
 import base64
 import os
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from PIL.Image import Image
 
 from ..figures.narrow import narrowed
-from ..figures.theme import FULL, HALF, png
+from ..figures.theme import FULL, HALF, encoded, pixels
 from ..verdict import carrier_label
 from .templates import render, write_html
 
@@ -50,11 +52,11 @@ class Chart:
     figure: Figure
     caption: str = ""
 
-    def _image(self) -> dict[str, Any]:
+    def _image(self, encoder: Executor) -> dict[str, Any]:
         titles = [axes.get_title("left") for axes in self.figure.axes]
         width, height = self.figure.get_size_inches()
         image = {
-            "source": _data_address(png(self.figure)),
+            "source": encoder.submit(_data_address, pixels(self.figure)),
             "text": "; ".join(filter(None, titles)) or self.caption,
             "size": (round(96 * width), round(96 * height)),
             "wide": width > (HALF + FULL) / 2,
@@ -62,7 +64,8 @@ class Chart:
         if image["wide"]:
             with narrowed(self.figure):
                 size = np.round(96 * self.figure.get_size_inches()).astype(int).tolist()
-                image["narrow"] = {"source": _data_address(png(self.figure, dpi=130)), "size": size}
+                source = encoder.submit(_data_address, pixels(self.figure, dpi=130))
+                image["narrow"] = {"source": source, "size": size}
         return image
 
 
@@ -84,13 +87,14 @@ class ReportTable:
 
     def _cells(self) -> dict[str, Any]:
         shown = self.frame.head(self.most_rows)
+        columns = dict(shown.items())
         formats = {"Carrier": carrier_label, **self.formats}
-        columns = [_texts(shown[name], formats.get(name)) for name in shown.columns]
+        texts = [_texts(column, formats.get(str(name))) for name, column in columns.items()]
         tones = [*self.tones, *[""] * len(shown)]
         return {
             "header": list(shown.columns),
-            "numeric": [shown[name].dtype.kind in "iuf" for name in shown.columns],
-            "rows": list(zip(tones, zip(*columns, strict=True), strict=False)),
+            "numeric": [column.dtype.kind in "iuf" for column in columns.values()],
+            "rows": list(zip(tones, zip(*texts, strict=True), strict=False)),
             "hidden": len(self.frame) - len(shown),
         }
 
@@ -128,15 +132,18 @@ class Page:
 
     def html(self) -> str:
         """The page's text."""
-        return render("page.html", page=self, kind_of=lambda block: type(block).__name__)
+        charts = [block for section in self.sections for block in section.blocks if isinstance(block, Chart)]
+        with ThreadPoolExecutor(1) as encoder:  # one image is encoded while the next is drawn
+            images = {chart.figure: chart._image(encoder) for chart in charts}
+            return render("page.html", page=self, images=images, kind_of=lambda block: type(block).__name__)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the page to a file."""
         write_html(self.html(), path)
 
 
-def _data_address(image: bytes) -> str:
-    return "data:image/png;base64," + base64.b64encode(image).decode()
+def _data_address(image: Image) -> str:
+    return "data:image/png;base64," + base64.b64encode(encoded(image)).decode()
 
 
 def _texts(column: pd.Series, style: str | Callable[[Any], str] | None) -> list[str]:
@@ -145,11 +152,11 @@ def _texts(column: pd.Series, style: str | Callable[[Any], str] | None) -> list[
     if style is None and column.dtype.kind in "iuf":
         style = f"{{:,.{_decimals(column)}f}}"
     show = style.format if isinstance(style, str) else (style or str)
-    return ["–" if missing else show(value) for value, missing in zip(column, column.isna(), strict=True)]
+    return ["–" if pd.isna(value) else show(value) for value in column.tolist()]
 
 
 def _decimals(column: pd.Series) -> int:
-    sizes = np.abs(column.dropna().to_numpy(np.float64))
+    sizes = np.abs(column.to_numpy(np.float64, na_value=np.nan))
     sizes = sizes[np.isfinite(sizes)]
     if (sizes % 1 == 0).all():
         return 0

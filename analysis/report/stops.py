@@ -16,15 +16,18 @@ def stops_sections(run: Run) -> list[Section]:
         return []
     timetable = run.timetable()
     used = [name for name in timetable.columns[1:] if name in _ALWAYS or timetable[name].astype(bool).any()]
-    tours = list(timetable.groupby("truck", sort=False))
+    tours = list(timetable[used].rename(columns=_heading).groupby(timetable["truck"], sort=False))
     shown = f"These are the first {MOST_TRUCKS} of {len(tours):,} trucks. " if len(tours) > MOST_TRUCKS else ""
     export = "For the drivers, cityhaul export writes every tour as a workbook, a page to print, or GPX."
-    tables = [_table(str(truck), stops.loc[:, used]) for truck, stops in tours[:MOST_TRUCKS]]
+    tables = [_table(str(truck), stops) for truck, stops in tours[:MOST_TRUCKS]]
     return [Section("Stops", [shown + export, *tables])]
 
 
 def _table(truck: str, stops: pd.DataFrame) -> ReportTable:
-    hours = f"{stops['arrive'].iloc[0]} to {stops['depart'].iloc[-1]}"
-    caption = f"{truck}: {count(int(stops['stop'].count()), 'stop')}, {hours}"
-    frame = stops.rename(columns=lambda name: name if name == "km" else name.replace("_", " ").capitalize())
-    return ReportTable(frame, caption, most_rows=len(frame), folded=True)
+    hours = f"{stops['Arrive'].iloc[0]} to {stops['Depart'].iloc[-1]}"
+    caption = f"{truck}: {count(int(stops['Stop'].count()), 'stop')}, {hours}"
+    return ReportTable(stops, caption, most_rows=len(stops), folded=True)
+
+
+def _heading(name: str) -> str:
+    return name if name == "km" else name.replace("_", " ").capitalize()

@@ -1,15 +1,17 @@
 """The roads and car trips of Riverford, a made-up city: a dense centre, a river with three bridges, and a ring road."""
 
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
 from ...sim.arrays import Floats
 from ...sim.clock import format_clock
 from ..tables.features import line_text
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 BLOCKS = 13  # from the centre to the edge of town
 RING_BLOCKS = 10.5
@@ -91,8 +93,10 @@ def road_tables(random: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame
     return links, nodes.assign(blocks=np.hypot(*spots.T), on_ring=[node[0] == "ring" for node in roads])
 
 
-def _streets(random: np.random.Generator) -> nx.Graph:
+def _streets(random: np.random.Generator) -> "nx.Graph":
     """A grid inside a ragged edge, with every fourth line an avenue, and side streets thinning out away from town."""
+    import networkx as nx
+
     roads = nx.Graph()
     for column in range(-BLOCKS, BLOCKS + 1):
         for row in range(-BLOCKS, BLOCKS + 1):
@@ -140,7 +144,7 @@ def _kind_of_road(node: tuple[int, int], other: tuple[int, int]) -> str | None:
     return "avenue" if line % 4 == 0 else "street"
 
 
-def _add_ring(roads: nx.Graph) -> None:
+def _add_ring(roads: "nx.Graph") -> None:
     """A motorway round the town, with a ramp wherever an avenue crosses it."""
     crossings = []
     for line in (-8, -4, 0, 4, 8):

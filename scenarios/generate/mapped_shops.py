@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...sim.arrays import Ints
 from ...sim.network import Network
@@ -27,6 +26,8 @@ def mapped_shop_nodes(source: object, network: Network, findings: Findings) -> I
     shops, places = read_shops(Path(source)), stopping_places(network, trucks=True)
     if len(shops) and len(places) and network.coordinates is not None:
         metres = METRES_A_DEGREE * np.array([np.cos(np.radians(np.median(shops[:, 1]))), 1.0])
+        from scipy.spatial import KDTree
+
         away, nearest = KDTree(network.coordinates[places] * metres).query(shops * metres)
         nodes = places[np.asarray(nearest)[away <= FARTHEST_METRES]].astype(np.int64)
     if len(nodes) < FEWEST_SHOPS:

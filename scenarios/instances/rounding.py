@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist
 
 from ...sim.arrays import Floats
 from ...sim.errors import InputError
@@ -34,6 +33,8 @@ def euclidean(coordinates: ArrayLike, rounding: str) -> Floats:
     points = np.asarray(coordinates, dtype=np.float64)
     if len(points) > MOST_SITES_PER_CARRIER:
         raise InputError(f"its {len(points):,} sites are more than the limit of {MOST_SITES_PER_CARRIER:,}. Divide it.")
+    from scipy.spatial.distance import cdist
+
     return ROUNDINGS[rounding].apply(np.asarray(cdist(points, points), np.float64))
 
 
