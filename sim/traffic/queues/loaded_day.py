@@ -105,6 +105,6 @@ class LoadedDay:
             loader.drive_until(now)
             backlog[step] = np.maximum(loader.minutes_to_pass(now) - self.links.running[:, period], 0.0)
             if steering:
-                steering.move(step, backlog[step], self.vehicles)
+                steering.move(step, backlog[step], loader)
         loader.drive_until(np.inf)
         return backlog

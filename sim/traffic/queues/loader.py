@@ -33,6 +33,9 @@ class Loader:
     """Drives a day, a stretch at a time. A car that has not departed yet can still be given another path."""
 
     def __init__(self, links: QueueLinks, vehicles: Vehicles, stops: TruckStops) -> None:
+        self.links = links
+        self.vehicles = vehicles
+        self.truck_count = len(stops.order)
         self.loading = new_loading(links, vehicles, stops)
         roads = empty_roads(links, vehicles, stops)
         agenda = new_agenda(len(vehicles.depart) + len(links.capacity))
@@ -42,10 +45,29 @@ class Loader:
         """Handle all events before this time."""
         _drive(self._day, time)
 
+    def rehearse(self, last_departure: float) -> Vehicles:
+        """Drive a copy of the roads until they are empty, with no car departing after this time.
+
+        Returns the trucks and all others who drove. Their times stand in `loading` until they are really driven.
+        """
+        day = self._day
+        order, drivers = day.vehicles.order, day.roads.drivers
+        departed, count = day.roads.departed[0], np.searchsorted(day.vehicles.depart[order], last_departure)
+        under_way = order[:departed][(drivers["at"] < drivers["end"])[order[:departed]]]
+        counts = {"held_minutes": day.times.held_minutes.copy(), "gridlocks": day.times.gridlocks.copy()}
+        copy = day._replace(
+            vehicles=day.vehicles._replace(order=order[:count]),
+            roads=RoadState(*(part.copy() for part in day.roads)),
+            agenda=Agenda(*(part.copy() for part in day.agenda)),
+            times=day.times._replace(**counts),
+        )
+        _drive(copy, np.inf)
+        return day.vehicles.select(np.concatenate([np.arange(self.truck_count), under_way, order[departed:count]]))
+
     def minutes_to_pass(self, now: float) -> Floats:
         """How long each link would need to pass all who are on it."""
         lines = self._day.roads.lines
-        return np.maximum(lines["opens"] - now, 0.0) + lines["weight"] * (60 / self._day.links.capacity)
+        return np.maximum(lines["opens"] - now, 0.0) + lines["weight"] * (60 / self.links.capacity)
 
 
 @kernel

@@ -24,7 +24,9 @@ from .gap import Savings, savings
 from .links import queue_links
 from .loaded_day import DayPlan, LoadedDay
 from .recording import Recording, step_times
-from .steering import Steering
+from .moves import Mover
+from .rolling_horizon import RollingHorizon
+from .steering import AsTheyDepart, Steering
 from .vehicles import closures_of
 
 MOST_FIRST_LOADINGS = 60
@@ -32,7 +34,9 @@ MOST_LATER_LOADINGS = 8
 # These are shares of the tolerance. Cars move until a sample's gap is within an aim. The first leaves room for trucks.
 FIRST_AIM = 0.6
 LATER_AIM = 0.95
+REHEARSED_AIM = 0.85  # where cars need rehearsals, trucks upset the day whatever room is left for them
 MOST_DRIFT = 0.5  # by which running times may differ from those of the flows that were driven
+QUIET = 0.3  # where cars save less after a rehearsal, the next can wait
 INERTIA = 1.5  # of its cost, that a car must save to move
 SAMPLE = 12_000  # agents
 LEAST_MOVING_SHARE = 0.4  # of the agents. In the nth round of moves, one in n reconsiders its path
@@ -84,6 +88,7 @@ class QueuedTraffic:
         self._options = options
         self._threads = threads
         self._gaps: Gaps | None = None
+        self._rehearses = False
         self._links = queue_links(
             rules, cars_per_agent=cars.weight, capacity_scale=options.capacity_scale, spillback=options.spillback
         )
@@ -154,6 +159,7 @@ class QueuedTraffic:
             "alone": tuple(self._alone),
             "minutes_alone": self._minutes_alone,
             "moves": self.moves,
+            "rehearses": self._rehearses,
             "gaps": tuple(self.gaps),
         }
         return {"queues": queues}
@@ -164,6 +170,7 @@ class QueuedTraffic:
         self._drive(DayPlan(Routes(*routes), *rest))
         self._alone, self._minutes_alone = Recording(*queues["alone"]), queues["minutes_alone"]
         self.moves = queues["moves"]
+        self._rehearses = queues.get("rehearses", False)
         self._gaps = Gaps(*queues["gaps"])
 
     def _recording(self, belief: Belief) -> Recording:
@@ -185,14 +192,17 @@ class QueuedTraffic:
         for _ in range(most_loadings - 1):
             day = self.day
             gaps.append(self._savings(self._sample(SAMPLE, _Draw.GAP)).gap() / self._options.gap)
-            at_rest = gaps[-1] <= aim or _has_stalled(gaps)
+            if _has_stalled(gaps) and gaps[-1] > LATER_AIM and not self._rehearses:
+                self._rehearses, gaps = True, gaps[-1:]
+            gap_aim, drift_aim = (max(aim, REHEARSED_AIM), LATER_AIM) if self._rehearses else (aim, MOST_DRIFT)
+            at_rest = gaps[-1] <= gap_aim or _has_stalled(gaps)
             is_misplaced = Load.of(self._rules, day.drives).difference(self.load) > load_tolerance
-            if at_rest and not is_misplaced and day.drift <= MOST_DRIFT * self._options.gap:
+            if at_rest and not is_misplaced and day.drift <= drift_aim * self._options.gap:
                 return
             assigned = day.drives if is_misplaced else day.plan.assigned
             plan = day.plan._replace(flow=day.recording.flow, assigned=assigned)
             # Any change upsets the queues, so cars that are not well within the tolerance keep up with it.
-            self._drive(plan, None if gaps[-1] <= FIRST_AIM else self._steering())
+            self._drive(plan, self._steering() if self._rehearses or gaps[-1] > FIRST_AIM else None)
 
     def _keeping_places(self, planned: Sequence[Drive]) -> list[Drive]:
         """The followers of a truck whose plan is unchanged stay where they are, or no day would be like the last."""
@@ -215,10 +225,13 @@ class QueuedTraffic:
     def _steering(self) -> Steering:
         day = self.day
         self.moves += 1
+        mover = Mover(self._rules.graph.graph, self._cars, INERTIA * self._options.gap)
+        if self._rehearses:
+            return RollingHorizon(mover, day, self._costs, QUIET * self._options.gap, self._random(_Draw.MOVERS))
         agents = self._sample(max(1 / self.moves, LEAST_MOVING_SHARE) * len(self._cars.depart), _Draw.MOVERS)
         links = day.links._replace(running=day.links.running + day.running_change)
         forecast = new_forecast(links, self._costs(day.next_steps), day.recording, day.share_lost)
-        return Steering(self._rules.graph.graph, self._cars, agents, INERTIA * self._options.gap, forecast, day.backlog)
+        return AsTheyDepart(mover, agents, forecast, day.backlog)
 
     def _savings(self, agents: Ints) -> Savings:
         with workers(self._threads) as each:

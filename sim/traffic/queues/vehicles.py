@@ -29,6 +29,11 @@ class Vehicles(NamedTuple):
     links_used: Ints
     order: Ints
 
+    def select(self, vehicles: Ints) -> "Vehicles":
+        """Some of them, to be read and not driven."""
+        own = ("depart", "weight", "subject_to", "size", "first_link", "end_link")
+        return self._replace(**{name: getattr(self, name)[vehicles] for name in own})
+
 
 class TruckStops(NamedTuple):
     """Truck n has the stops `first_stop[n]` to `first_stop[n + 1]`, each before the position `at_link` of its links.
