@@ -17,7 +17,7 @@ from ...times.progress_rule import arrival, period_at
 from ...times.step_times import STEP_MINUTES
 from ...times.volume_delay import VolumeDelay, link_cost
 
-BURST_AGENTS = 4  # so many may pass a link together after a lull, or agents' lumps would queue where cars do not
+BURST_AGENTS = 2  # so many may pass a link together after a lull, or agents' lumps would queue where cars do not
 LEAST_BURST = 10.0  # cars
 LEAST_PATIENCE_MINUTES = 0.5
 LANE_CAPACITY = 1800.0  # cars an hour

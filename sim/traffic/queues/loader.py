@@ -4,6 +4,7 @@ Only the front of each link's line has an event, so the agenda stays short. An e
 Trucks that ask for docks rank before those, in the order in which they came, and blocked links' alarms after them.
 """
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -57,8 +58,8 @@ class Loader:
         counts = {"held_minutes": day.times.held_minutes.copy(), "gridlocks": day.times.gridlocks.copy()}
         copy = day._replace(
             vehicles=day.vehicles._replace(order=order[:count]),
-            roads=RoadState(*(part.copy() for part in day.roads)),
-            agenda=Agenda(*(part.copy() for part in day.agenda)),
+            roads=deepcopy(day.roads),
+            agenda=deepcopy(day.agenda),
             times=day.times._replace(**counts),
         )
         _drive(copy, np.inf)

@@ -23,8 +23,8 @@ from .forecast import new_forecast
 from .gap import Savings, savings
 from .links import queue_links
 from .loaded_day import DayPlan, LoadedDay
-from .recording import Recording, step_times
 from .moves import Mover
+from .recording import Recording, step_times
 from .rolling_horizon import RollingHorizon
 from .steering import AsTheyDepart, Steering
 from .vehicles import closures_of

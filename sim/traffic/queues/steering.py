@@ -1,4 +1,4 @@
-"""While a day is driven, cars change their paths as they depart, on the last day's times and the queues as they stand."""
+"""Cars change their paths as they depart, on the last day's times and the queues as they stand."""
 
 from typing import Protocol
 
