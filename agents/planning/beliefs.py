@@ -94,8 +94,9 @@ def _layout(terms: Terms | RoutingProblem) -> tuple[list[int], ...]:
 def _as_served(believed: Customer, real: Customer) -> Customer:
     if believed is real:
         return real
-    return replace(
-        with_windows(believed, _while_open(windows_of(believed), windows_of(real))),
+    return with_windows(
+        believed,
+        _while_open(windows_of(believed), windows_of(real)),
         **{name: getattr(real, name) for name in _OF_THE_ORDER},
         release=_later(believed.release, real.release),
     )

@@ -1,7 +1,6 @@
 """A tour put onto the roads as an itinerary, and read back from its drive."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...sim.paths.alternatives import Alternatives
 from ...sim.paths.path_sets import NO_PATHS
 from ...sim.routing.checker import shift_cost
 from ...sim.routing.parts import Terms
-from ...sim.routing.plan import Tour
+from ...sim.routing.plan import Stop, Tour
 from ...sim.routing.timeline import CallKind, Limit, calls_of, earliest_begin, overruns
 from ...sim.routing.windows import packed_gaps
 from .carrier_inputs import CarrierInputs
@@ -33,7 +32,7 @@ class DrivenTour(NamedTuple):
         timing = drive.timing
         arrive, start, depart = timing.arrive.tolist(), timing.start.tolist(), timing.depart.tolist()
         stops = tuple(
-            replace(stop, arrive=arrive[at], start=start[at], depart=depart[at])
+            Stop(stop.customer, stop.quantity, arrive[at], start[at], depart[at], stop.break_at)
             for at, stop in enumerate(tour.stops, 1)
         )
         km = rules.km(drive.itinerary)

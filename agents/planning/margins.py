@@ -80,7 +80,8 @@ class Margins:
 
 def _earlier(customer: Customer, margin: float) -> Customer:
     """Each window ends sooner, but for the last of a soft customer."""
-    if margin == 0 or (customer.soft and not customer.more_windows):
+    never_closes = customer.soft or customer.latest == inf
+    if margin == 0 or (never_closes and not customer.more_windows):
         return customer
     windows = windows_of(customer)
     ends = [max(latest - margin, 0.0) for _, latest in windows]
@@ -89,7 +90,7 @@ def _earlier(customer: Customer, margin: float) -> Customer:
     # In a window narrower than the margin the truck plans to come early and wait, which counts here as service.
     wait = max(max(earliest - end, 0.0) for (earliest, _), end in zip(windows, ends, strict=True))
     sooner = [(min(earliest, end), end) for (earliest, _), end in zip(windows, ends, strict=True)]
-    return replace(with_windows(customer, sooner), service_minutes=customer.service_minutes + wait)
+    return with_windows(customer, sooner, service_minutes=customer.service_minutes + wait)
 
 
 def _within_shift(truck: TruckType, loading_minutes: float, margin: float) -> TruckType:

@@ -20,6 +20,7 @@ _CUSTOMER_AMOUNTS = (
     "late_cost_per_minute",
     "late_cost",
 )
+_NUMBERS = (float, int, Real)  # the first two are much quicker to test for
 _TRUCK_COSTS = ("dispatch_cost", "cost_per_hour", "cost_per_driving_hour", "cost_per_km")
 _TRUCK_LIMITS = ("capacity", "range_km", "max_shift_minutes")
 
@@ -142,7 +143,7 @@ def _pair_faults(where: str, minutes: Floats, km: Floats | None, shape: tuple[in
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, float | int | Real)
+    return isinstance(value, _NUMBERS)
 
 
 def _is_time(value: Any) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,8 @@ Span = tuple[float, float]
 
 def windows_of(customer: Customer) -> list[Span]:
     """In the order of the day. Windows that overlap are one."""
-    return merged([(customer.earliest, customer.latest), *customer.more_windows])
+    windows = [(customer.earliest, customer.latest), *customer.more_windows]
+    return merged(windows) if len(windows) > 1 else windows
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:
@@ -29,10 +31,10 @@ def merged(spans: Iterable[Span]) -> list[Span]:
     return windows
 
 
-def with_windows(customer: Customer, windows: Sequence[Span]) -> Customer:
-    """The customer with these windows in place of its own."""
+def with_windows(customer: Customer, windows: Sequence[Span], **changes: Any) -> Customer:
+    """The customer with these windows in place of its own, and any other fields changed."""
     (earliest, latest), *more = windows
-    return replace(customer, earliest=earliest, latest=latest, more_windows=tuple(more))
+    return replace(customer, earliest=earliest, latest=latest, more_windows=tuple(more), **changes)
 
 
 def gaps_between(windows: Sequence[Span]) -> tuple[Span, ...]:
@@ -48,6 +50,7 @@ def window_at(windows: Sequence[Span], start: float) -> Span:
 def packed_gaps(gaps: Sequence[Sequence[Span]]) -> Floats:
     """[stop, gap, closes or reopens], filled up with `inf`."""
     packed = np.full((len(gaps), max(map(len, gaps), default=0), 2), inf)
-    for row, own in zip(packed, gaps, strict=True):
-        row[: len(own)] = np.reshape(own, (-1, 2))
+    for stop, own in enumerate(gaps):
+        if own:
+            packed[stop, : len(own)] = own
     return packed
