@@ -10,6 +10,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_cache_of_maps(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CITYHAUL_CACHE_DIR", str(tmp_path_factory.mktemp("maps")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def example_files(tmp_path_factory):
     from cityhaul.scenarios import write_example

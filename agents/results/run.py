@@ -108,7 +108,8 @@ class Run(Day):
         is_open = self.links["capacity_lost"] < 1
         minutes = np.where(is_open, self.links["minutes"], np.inf).reshape(len(self.periods), -1)
         nodes = self.network.node_index.find(sites["node"])
-        return Matrices(_labels(sites), self.periods, *Skimmer(self.network, minutes).between(nodes))
+        skimmer = Skimmer(self.network, minutes, sites=nodes.astype(np.int32))
+        return Matrices(_labels(sites), self.periods, *skimmer.between(nodes))
 
 
 def _labels(sites: pd.DataFrame) -> list[str]:

@@ -72,7 +72,8 @@ def scenario_rules(
     vehicles, fleet_vehicles = alike_vehicles(vehicles_of(freight.fleet, network), network)
     places = [*dock_counts, *bay_counts]
     roads = RoadRules(network, settings.day.periods, bans, places, share, settings.freight.scale, vehicles)
-    roads = replace(roads, charges=pricing.charges, tariffs=pricing.tariffs)
+    sites = np.unique(network.node_index.find([*freight.depots["node"], *freight.customers["node"]])).astype(np.int32)
+    roads = replace(roads, charges=pricing.charges, tariffs=pricing.tariffs, sites=sites)
 
     signed = signed_bans(network, vehicles, max(MOST_BANS - len(bans) - len(pricing.charges), 1))
     trips = period_trips(matrices, settings, 1.0) if settings.closures or signed else []

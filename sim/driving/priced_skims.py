@@ -1,13 +1,13 @@
 """Skims along the paths that are cheapest by a truck's own prices."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..paths.hierarchy import arc_totals, customise
 from ..paths.search_graph import open_links, search_graph
+from ..paths.skims import CheapestPaths
 from .road_rules import RoadRules, TruckClass
 
 Total = Literal["minutes", "km", "charges"]
@@ -21,22 +21,19 @@ class PricedSkim:
 
     def __init__(self, rules: RoadRules, truck: TruckClass, minutes: Floats, charges: Floats, *, hurried: bool) -> None:
         vehicle, tariff = rules.vehicles[truck.vehicle], rules.tariffs[truck.tariff]
-        self._graph = graph = search_graph(rules.network, vehicle)
+        graph = search_graph(rules.network, vehicle)
         cost = minutes if hurried else minutes + tariff.in_minutes(tariff.km_cost * rules.link_km + charges)
         is_open = graph.with_turns(open_links(rules.network, vehicle), True)
-        self._metric = customise(graph.hierarchy, np.where(is_open, cost, np.inf))
-        self._of_links = {"minutes": np.where(minutes < np.inf, minutes, 0.0), "km": rules.link_km, "charges": charges}
-        self._of_arcs: dict[Total, Floats] = {}
+        totals = [np.where(minutes < np.inf, minutes, 0.0), rules.link_km, charges]
+        self._paths = CheapestPaths(graph, np.where(is_open, cost, np.inf), totals, rules.sites)
 
     def cost(self, sources: Indices, targets: Indices) -> Floats:
         """What the paths between these nodes of the graph are chosen by, [source, target]."""
-        return self._graph.between(self._metric, self._metric.cost, sources, targets)[0]
+        return self._paths.between(sources, targets)[0]
 
     def total(self, name: Total, nodes: Indices) -> Floats:
         """Its sum along the path between each two of these nodes; infinite where there is none."""
-        if name not in self._of_arcs:
-            self._of_arcs[name] = arc_totals(self._graph.graph, self._metric, self._of_links[name])
-        return self._graph.between(self._metric, self._of_arcs[name], nodes, nodes)[1]
+        return self._paths.between(nodes, nodes, get_args(Total).index(name))[1]
 
 
 def stacked(skims: list[PricedSkim], matrix: Callable[[PricedSkim], Floats]) -> Floats:

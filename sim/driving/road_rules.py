@@ -1,13 +1,13 @@
 """A network through a day, with the rules that hold on it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats
+from ..arrays import Flags, Floats, Indices
 from ..network import Network, streets_of
 from ..paths.fastest import TruckGraph
 from ..paths.landmarks import landmark_bounds
@@ -43,7 +43,7 @@ class RoadRules:
     While a truck is double-parked its link loses `parking_share` of its capacity. Each truck stands for `scale` real
     ones, and any that stand on a link together block the same lane. `vehicles` are the sizes of truck there are.
     With measured speeds, each period has its own `delays`. Trucks choose paths by one of the `tariffs`, and pay the
-    `charges` that it names.
+    `charges` that it names. `sites` are the nodes among which skims will be asked for, if those are known.
     """
 
     network: Network
@@ -56,6 +56,7 @@ class RoadRules:
     delays: PeriodDelays | None = None
     charges: Sequence[LinkCharge] = ()
     tariffs: Sequence[Tariff] = (BY_TIME,)
+    sites: Indices = field(default_factory=lambda: np.zeros(0, np.int32))
 
     @property
     def graph(self) -> SearchGraph:

@@ -99,7 +99,13 @@ class TruckSkims:
             minutes = np.array([self._link_minutes(vehicle, part) for part in slices])
             roads, turns = np.hsplit(minutes, [network.link_count])
             skimmers[vehicle] = Skimmer(
-                network, roads, shortest=shortest, vehicle=vehicles[vehicle], turn_minutes=turns, threads=self._threads
+                network,
+                roads,
+                shortest=shortest,
+                vehicle=vehicles[vehicle],
+                turn_minutes=turns,
+                sites=self.roads.rules.sites,
+                threads=self._threads,
             )
         return skimmers
 

@@ -16,7 +16,7 @@ from ..arrays import Floats, Indices
 from ..compiled.buffers import copy_run, with_room
 from ..compiled.heap import pop, push
 from ..compiled.jit import inline, inner, kernel
-from .graph import Graph, link_total
+from .graph import Graph, group, link_total
 
 # No link is free in a search. Otherwise rounding could favour a path that loops over links of zero cost.
 LEAST_COST = 1e-12
@@ -33,6 +33,8 @@ class Hierarchy(NamedTuple):
     upper: Indices
     link_arc: Indices  # the arc that a link between two through nodes lies on, or -1
     arc_tail: Indices
+    lower_start: Indices  # the edges down from node n start here among the `lower_edges`
+    lower_edges: Indices  # rows of an edge and its lower node's `edge_end`, for those that are not that node's last
 
 
 class Metric(NamedTuple):
@@ -56,7 +58,11 @@ def build_hierarchy(graph: Graph, level: Indices | None = None) -> Hierarchy:
         order = _branch_by_branch(order, edge_start, edge_end, upper)
         edge_start, edge_end, upper = _sort_edges(order, upper, edge_start, edge_end - edge_start)
     parent, link_arc, arc_tail = _index_arcs(graph, order, edge_start, edge_end, upper)
-    return Hierarchy(graph, order, parent, edge_start, edge_end, upper, link_arc, arc_tail)
+    end = edge_end[arc_tail[len(graph.tail) :: 2]]
+    edges = np.flatnonzero(np.arange(1, len(upper) + 1) < end).astype(np.int32)
+    lower_start, grouped = group(upper[edges], len(parent))
+    lower_edges = np.column_stack([edges, end[edges]])[grouped]
+    return Hierarchy(graph, order, parent, edge_start, edge_end, upper, link_arc, arc_tail, lower_start, lower_edges)
 
 
 @kernel
@@ -238,37 +244,45 @@ def _down_arc(links: int, edge: int) -> int:
     return links + 2 * edge + 1
 
 
-@kernel
 def customise(hierarchy: Hierarchy, link_cost: Floats) -> Metric:
     """Give each arc the cost of the cheapest path between its ends that passes only lower nodes."""
-    links, arcs = len(hierarchy.graph.tail), len(hierarchy.arc_tail)
-    upper = hierarchy.upper
-    metric = Metric(np.empty(arcs), np.empty(arcs, np.int32), np.empty(arcs, np.int32), np.empty(len(link_cost)))
-    for link, cost in enumerate(link_cost):
-        metric.link_cost[link] = max(cost, LEAST_COST)
-    for arc in range(arcs):
+    arcs = len(hierarchy.arc_tail)
+    # numpy asks for large pages, and numba does not, which on a large network takes a third of the time.
+    metric = Metric(
+        np.empty(arcs), np.empty(arcs, np.int32), np.empty(arcs, np.int32), np.maximum(link_cost, LEAST_COST)
+    )
+    _customise(hierarchy, link_cost, metric)
+    return metric
+
+
+@kernel
+def _customise(hierarchy: Hierarchy, link_cost: Floats, metric: Metric) -> None:
+    """Each node's arcs are offered the ways through each of its lower neighbours (Buchhold, Sanders, Wagner 2019)."""
+    links, upper = len(hierarchy.graph.tail), hierarchy.upper
+    for arc in range(len(metric.cost)):
         metric.cost[arc] = max(link_total(hierarchy.graph, arc, link_cost), LEAST_COST) if arc < links else np.inf
         metric.first[arc], metric.second[arc] = -1, -1
     for link, arc in enumerate(hierarchy.link_arc):
         if arc >= 0 and metric.cost[link] < metric.cost[arc]:
             metric.cost[arc] = metric.cost[link]
             metric.first[arc] = link
+    arc_up_to = np.empty(len(hierarchy.parent), np.uint32)
     for node in hierarchy.order:
-        for low in range(hierarchy.edge_start[node], hierarchy.edge_end[node] - 1):
+        for edge in range(np.uint32(hierarchy.edge_start[node]), np.uint32(hierarchy.edge_end[node])):
+            arc_up_to[np.uint32(upper[edge])] = _up_arc(links, edge)
+        for at in range(np.uint32(hierarchy.lower_start[node]), np.uint32(hierarchy.lower_start[node + 1])):
+            low, end = hierarchy.lower_edges[at, 0], hierarchy.lower_edges[at, 1]
             up_low, down_low = np.uint32(_up_arc(links, low)), np.uint32(_down_arc(links, low))
-            across = hierarchy.edge_start[upper[low]]  # will be the edge between the tops of `low` and `high`
-            for high in range(low + 1, hierarchy.edge_end[node]):
-                while upper[np.uint32(across)] != upper[np.uint32(high)]:
-                    across += 1
+            going, coming = metric.cost[down_low], metric.cost[up_low]
+            for high in range(np.uint32(low + 1), np.uint32(end)):
+                across = arc_up_to[np.uint32(upper[high])]
                 up_high, down_high = np.uint32(_up_arc(links, high)), np.uint32(_down_arc(links, high))
-                _offer(metric, np.uint32(_up_arc(links, across)), down_low, up_high)
-                _offer(metric, np.uint32(_down_arc(links, across)), down_high, up_low)
-    return metric
+                _offer(metric, across, going + metric.cost[up_high], down_low, up_high)
+                _offer(metric, np.uint32(across + 1), metric.cost[down_high] + coming, down_high, up_low)
 
 
 @inline
-def _offer(metric: Metric, arc: int, first: int, second: int) -> None:
-    cost = metric.cost[first] + metric.cost[second]
+def _offer(metric: Metric, arc: int, cost: float, first: int, second: int) -> None:
     if cost < metric.cost[arc]:
         metric.cost[arc] = cost
         metric.first[arc], metric.second[arc] = first, second

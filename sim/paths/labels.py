@@ -1,4 +1,4 @@
-"""Skims on a graph of turns, where descending to every target from every source would take most of a run.
+"""Shortest paths on a graph of turns, where descending to every target from every source would take most of a run.
 
 Each source and each target only climbs to its ancestors, and is labelled with its cost at each. The cheapest path is
 the cheapest sum at an ancestor that the two share (Knopp, Sanders, Schultes, Schulz and Wagner 2007).
@@ -11,63 +11,113 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..compiled.jit import inline, inner, kernel
 from .hierarchy import Hierarchy, Metric
-from .trees import Tree, list_ancestors, new_tree
+from .trees import Tree, list_ancestors, new_tree, trace, unpack
 
 
-class _Labels(NamedTuple):
-    """The targets' labels. Those at one node start at `first[node]`, and each leads to the `next`, until -1."""
+class Labels(NamedTuple):
+    """Some targets' labels. Those at node n are `start[n]` to `start[n + 1]`, and each is of the target in a `column`.
 
-    first: Indices
-    next: Indices
+    From its node, the way to the target starts with an `arc` to the node of the label `onward`, unless that is -1.
+    """
+
+    targets: Indices
+    start: Indices
     column: Indices
     cost: Floats
-    total: Floats
+    arc: Indices
+    onward: Indices
+
+
+@kernel
+def label_targets(hierarchy: Hierarchy, metric: Metric, targets: Indices) -> Labels:
+    """On a graph in which every link has a through node at one end or both."""
+    nodes = len(hierarchy.parent)
+    tree = new_tree(nodes)
+    start = np.zeros(nodes + 1, np.int32)
+    for target in targets:
+        for node in tree.climb[: _list_climb(hierarchy, tree, target, True)]:
+            start[node] += 1
+    for node in range(nodes):  # each node's labels are filled in from their end
+        start[node + 1] += start[node]
+    size = start[nodes]
+    column_of, arc_of, onward_of = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.int32)
+    labels = Labels(targets, start, column_of, np.empty(size), arc_of, onward_of)
+    for column, target in enumerate(targets):
+        for at in range(_climb(hierarchy, metric, tree, target, True) - 1, -1, -1):
+            node = tree.climb[at]
+            start[node] -= 1
+            label = start[node]
+            column_of[label], labels.cost[label] = column, tree.cost[node]
+            arc_of[label] = onward_of[label] = -1
+            if node != target and tree.cost[node] < np.inf:
+                arc = arc_of[label] = tree.came[node]
+                if arc >= len(hierarchy.graph.tail):
+                    onward_of[label] = start[hierarchy.arc_tail[arc - 1]]  # the tail of the same edge's way up
+    return labels
+
+
+@inner
+def meet(
+    hierarchy: Hierarchy, metric: Metric, tree: Tree, labels: Labels, source: int, costs: Floats, summits: Indices
+) -> None:
+    """Climb from a source, and for each column find the least cost, and the node and label at which its path turns."""
+    for column, target in enumerate(labels.targets):
+        costs[column] = 0.0 if target == source else np.inf
+        summits[column, 0], summits[column, 1] = source, -1
+    for node in tree.climb[: _climb(hierarchy, metric, tree, source, False)]:
+        reached = tree.cost[node]
+        if reached == np.inf:
+            continue
+        for label in range(np.uint32(labels.start[node]), np.uint32(labels.start[node + 1])):
+            column = np.uint32(labels.column[label])
+            if reached + labels.cost[label] < costs[column]:
+                costs[column] = reached + labels.cost[label]
+                summits[column, 0], summits[column, 1] = node, label
+
+
+@inner
+def trace_met(
+    hierarchy: Hierarchy,
+    metric: Metric,
+    tree: Tree,
+    labels: Labels,
+    source: int,
+    summit: Indices,
+    out: Indices,
+    end: int,
+) -> int:
+    """As `trace`, for a path that `meet` found."""
+    end = trace(hierarchy, metric, tree, source, summit[0], out, end)
+    label = summit[1]
+    while label >= 0 and labels.arc[label] >= 0:
+        tree.stack[0] = labels.arc[label]
+        end = unpack(hierarchy, metric, tree.stack, 1, out, end)
+        label = labels.onward[label]
+    return end
 
 
 @kernel
 def labelled_skim(
-    hierarchy: Hierarchy, metric: Metric, arc_values: Floats, sources: Indices, targets: Indices
+    hierarchy: Hierarchy, metric: Metric, arc_values: Floats, sources: Indices, labels: Labels
 ) -> tuple[Floats, Floats]:
-    """As `many_to_many`, on a graph in which every link has a through node at one end or both."""
-    nodes = len(hierarchy.parent)
-    tree, totals_so_far = new_tree(nodes), np.empty(nodes)
-    room = 0
-    for target in targets:
-        room += _list_climb(hierarchy, tree, target, True)
-    labels = _Labels(
-        np.full(nodes, -1, np.int32), np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room), np.empty(room)
-    )
-    used = 0
-    for column, target in enumerate(targets):
-        for node in tree.climb[: _climb(hierarchy, metric, arc_values, tree, totals_so_far, target, True)]:
-            if tree.cost[node] < np.inf:
-                labels.next[used], labels.first[node] = labels.first[node], used
-                labels.column[used], labels.cost[used], labels.total[used] = (
-                    column,
-                    tree.cost[node],
-                    totals_so_far[node],
-                )
-                used += 1
-    shape = len(sources), len(targets)
-    costs, totals = np.full(shape, np.inf), np.full(shape, np.inf)
+    """As `many_to_many`, to the labels' targets."""
+    tree = new_tree(len(hierarchy.parent))
+    shape = len(sources), len(labels.targets)
+    costs, totals = np.empty(shape), np.empty(shape)
+    summits = np.empty((len(labels.targets), 2), np.int32)
     for row, source in enumerate(sources):
-        for node in tree.climb[: _climb(hierarchy, metric, arc_values, tree, totals_so_far, source, False)]:
-            _meet(labels, node, tree.cost[node], totals_so_far[node], costs[row], totals[row])
-        for column, target in enumerate(targets):
-            if target == source:
-                costs[row, column] = totals[row, column] = 0.0
+        meet(hierarchy, metric, tree, labels, source, costs[row], summits)
+        for column in range(len(summits)):
+            total = 0.0 if costs[row, column] < np.inf else np.inf
+            node, label = summits[column, 0], summits[column, 1]
+            while node != source:
+                total += arc_values[tree.came[node]]
+                node = hierarchy.arc_tail[tree.came[node]]
+            while label >= 0 and labels.arc[label] >= 0:
+                total += arc_values[labels.arc[label]]
+                label = labels.onward[label]
+            totals[row, column] = total
     return costs, totals
-
-
-@inline
-def _meet(labels: _Labels, node: int, cost: float, total: float, costs: Floats, totals: Floats) -> None:
-    label = labels.first[node] if cost < np.inf else -1
-    while label >= 0:
-        at = np.uint32(label)
-        column = np.uint32(labels.column[at])
-        if cost + labels.cost[at] < costs[column]:
-            costs[column], totals[column] = cost + labels.cost[at], total + labels.total[at]
-        label = labels.next[at]
 
 
 @inline
@@ -101,26 +151,24 @@ def _list_climb(hierarchy: Hierarchy, tree: Tree, end: int, backward: bool) -> i
 
 
 @inner
-def _climb(
-    hierarchy: Hierarchy, metric: Metric, values: Floats, tree: Tree, totals: Floats, end: int, backward: bool
-) -> int:
-    """Likewise, with each one's `tree.cost` from a source, or `backward` to a target, and its `totals` of values."""
+def _climb(hierarchy: Hierarchy, metric: Metric, tree: Tree, end: int, backward: bool) -> int:
+    """Likewise, with each one's `tree.cost` from a source, or `backward` to a target, and how it `came`."""
     count, cost = _list_climb(hierarchy, tree, end, backward), tree.cost
     for at in range(count):
         cost[tree.climb[at]] = np.inf
-    cost[end] = totals[end] = 0.0
+    cost[end] = 0.0
     for at in _gates(hierarchy, end, backward):
         link, gate = _gate(hierarchy, at, backward)
         if hierarchy.graph.through[gate] and metric.cost[link] < cost[gate]:
-            cost[gate], totals[gate] = metric.cost[link], values[link]
+            cost[gate], tree.came[gate] = metric.cost[link], link
     first_arc = np.uint64(len(hierarchy.graph.tail) + backward)
     for at in range(count - 1, -1, -1):
         node = np.uint32(tree.climb[at])
-        reached, total = cost[node], totals[node]
+        reached = cost[node]
         if reached == np.inf:
             continue
         for edge in range(np.uint32(hierarchy.edge_start[node]), np.uint32(hierarchy.edge_end[node])):
             arc, above = first_arc + np.uint64(2) * edge, np.uint32(hierarchy.upper[edge])
             if reached + metric.cost[arc] < cost[above]:
-                cost[above], totals[above] = reached + metric.cost[arc], total + values[arc]
+                cost[above], tree.came[above] = reached + metric.cost[arc], arc
     return count

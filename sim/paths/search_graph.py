@@ -8,28 +8,32 @@ its own, but all number the links of their paths alike.
 """
 
 import copy
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import cached_property
 from threading import Lock
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..array_cache import cached_record, code_key, key_of
 from ..arrays import Flags, Floats, Indices
 from ..network import Network, streets_of
 from ..streets import CAR, TRUCK, Access, Streets, Vehicle
 from ..times.volume_delay import VolumeDelay
 from .dissection import cut_levels
+from .excerpt import Excerpt
 from .graph import Graph, build_graph
 from .hierarchy import Hierarchy, Metric, arc_totals, build_hierarchy, customise
-from .labels import labelled_skim
+from .labels import label_targets, labelled_skim
 from .landmarks import landmark_bounds
 from .path_sets import Paths
 from .trees import many_to_many
 from .turn_graph import Run, TurnGraph, turn_graph
 from .turn_kinds import TurnKinds
 
+T = TypeVar("T")
+LEAST_CACHED_LINKS = 20_000
 _KEPT_AS = "_search_graphs"
 _KEEPING = Lock()
 
@@ -47,6 +51,13 @@ class _Shared:
     def __init__(self, network: Network, streets: Streets) -> None:
         self.kinds = TurnKinds(streets, network.link_count)
         self._map = network.tail, network.head, network.coordinates
+        self._through = network.through
+
+    @cached_property
+    def key(self) -> str:
+        """A digest of all that its graphs are made from, but for what a vehicle is allowed."""
+        arrays = [array for array in (*self._map, self._through, *self.kinds.table) if array is not None]
+        return key_of(code_key("sim/paths/*.py", "sim/streets.py"), *arrays)
 
     @cached_property
     def levels(self) -> Indices:
@@ -66,14 +77,17 @@ class SearchGraph:
         vars(self._network).pop(_KEPT_AS, None)
         self._allowed = allowed
         self._first_turn = network.link_count
+        self._last_excerpt: tuple[Indices, Excerpt | None] = np.zeros(0, np.int32), None
 
     @cached_property
     def turns(self) -> TurnGraph | None:
         """If the network has any."""
         if self.kinds is None or self._allowed is None:
             return None
-        access, forbidden = self._allowed
-        return turn_graph(self._network, self.kinds, np.frombuffer(access, np.int8), forbidden)
+        kinds, (access, forbidden) = self.kinds, self._allowed
+        return self._kept(
+            TurnGraph, lambda: turn_graph(self._network, kinds, np.frombuffer(access, np.int8), forbidden)
+        )
 
     @cached_property
     def graph(self) -> Graph:
@@ -84,13 +98,17 @@ class SearchGraph:
     @cached_property
     def hierarchy(self) -> Hierarchy:
         """For static shortest paths."""
-        graph = self.graph
-        if self._shared is None:
+        graph, shared = self.graph, self._shared
+        if shared is None:
             return build_hierarchy(graph)
-        level = np.zeros(len(graph.through), np.int32)
-        drives = graph.road >= 0
-        level[graph.head[drives]] = self._shared.levels[graph.road[drives]]
-        return build_hierarchy(graph, level)
+
+        def build() -> Hierarchy:
+            level = np.zeros(len(graph.through), np.int32)
+            drives = graph.road >= 0
+            level[graph.head[drives]] = shared.levels[graph.road[drives]]
+            return build_hierarchy(graph, level)
+
+        return self._kept(Hierarchy, build, graph=graph)
 
     @cached_property
     def free_flow(self) -> Metric:
@@ -108,6 +126,16 @@ class SearchGraph:
             return np.array([node], np.int32)
         start, nodes = self.turns.stands
         return nodes[start[node] : start[node + 1]]
+
+    def excerpt(self, sites: Indices) -> Excerpt | None:
+        """For searches among these nodes of the network, however trucks face there; if the network has turns."""
+        if self.turns is None or not len(sites):
+            return None
+        asked, found = self._last_excerpt
+        if not np.array_equal(asked, sites):
+            found = Excerpt(self.hierarchy, np.concatenate([sites, *map(self.stands_at, sites.tolist())]))
+            self._last_excerpt = sites, found
+        return found
 
     def path_along(self, links: Indices) -> Indices:
         """The path that drives these links of the network."""
@@ -160,8 +188,21 @@ class SearchGraph:
 
     def between(self, metric: Metric, arc_values: Floats, sources: Indices, targets: Indices) -> tuple[Floats, Floats]:
         """The least cost from each source to each target, and the sum of `arc_values` along that path."""
-        find = many_to_many if self.kinds is None else labelled_skim
-        return find(self.hierarchy, metric, arc_values, sources, targets)
+        if self.kinds is None:
+            return many_to_many(self.hierarchy, metric, arc_values, sources, targets)
+        return labelled_skim(
+            self.hierarchy, metric, arc_values, sources, label_targets(self.hierarchy, metric, targets)
+        )
+
+    def _kept(self, kind: type[T], make: Callable[[], T], **known: Any) -> T:
+        """A large graph of turns takes seconds to make, and its hierarchy more, so both are cached."""
+        assert self._shared is not None and self._allowed is not None
+        if self._first_turn < LEAST_CACHED_LINKS:
+            return make()
+        access, forbidden = self._allowed
+        runs = repr(sorted(tuple(map(int, run)) for run in forbidden))
+        key = key_of(kind.__name__, self._shared.key, np.frombuffer(access, np.int8), runs)
+        return cached_record(key, kind, make, **known)
 
 
 def search_graph(network: Network, vehicle: Vehicle = CAR) -> SearchGraph:

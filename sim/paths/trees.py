@@ -147,13 +147,19 @@ def trace(hierarchy: Hierarchy, metric: Metric, tree: Tree, source: int, target:
 
     There must be room for `most_path_links`.
     """
-    links = len(hierarchy.graph.tail)
     stack, size = tree.stack, 0
     node = target
     while node != source:
         stack[size] = tree.came[node]
         node = hierarchy.arc_tail[tree.came[node]]
         size += 1
+    return unpack(hierarchy, metric, stack, size, out, end)
+
+
+@inline
+def unpack(hierarchy: Hierarchy, metric: Metric, stack: Indices, size: int, out: Indices, end: int) -> int:
+    """Likewise the links of the arcs in `stack[:size]`, the last of which is driven first."""
+    links = len(hierarchy.graph.tail)
     while size > 0:
         size -= 1
         arc = np.uint32(stack[size])
@@ -181,6 +187,21 @@ def many_to_many(
             costs[row, column] = tree.cost[target]
             totals[row, column] = _total_along(hierarchy, tree, arc_values, source, target)
     return costs, totals
+
+
+@kernel
+def costs_to_all(hierarchy: Hierarchy, metric: Metric, source: int) -> Floats:
+    """The least cost from a source to each node."""
+    tree = new_tree(len(hierarchy.parent))
+    zones = np.empty(len(hierarchy.parent), np.int32)
+    count = 0
+    for node, through in enumerate(hierarchy.graph.through):
+        zones[count] = node
+        count += not through
+    for at, node in enumerate(hierarchy.order[::-1]):
+        tree.descent[at] = node
+    search(hierarchy, metric, tree, source, zones[:count], len(hierarchy.order))
+    return tree.cost
 
 
 @inline

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Ints
 from ..streets import Restriction, Rule, Streets, pair_keys
 
 
@@ -35,6 +35,11 @@ class TurnKinds:
         self._kind = kinds[chosen]
         self.minutes: Floats = np.concatenate([minutes, [time for time, _ in numbers]])
         self.rules: list[tuple[Rule, ...]] = [*[()] * len(minutes), *(rules for _, rules in numbers)]
+
+    @property
+    def table(self) -> tuple[Ints, Ints]:
+        """Each turn's key, and its kind."""
+        return self._keys, self._kind
 
     def between(self, from_link: Indices, to_link: Indices) -> Indices:
         """The kind of each of these turns as a link of a path, or -1 for one that is free at all times."""

@@ -9,6 +9,7 @@ from numbers import Integral
 import numpy as np
 
 from ..errors import InputError
+from ..ticker import watched
 from .budget import Budget
 from .checker import checked_plan
 from .method import RoutingMethod
@@ -33,6 +34,7 @@ class Interrupted(KeyboardInterrupt):
         self.plan = plan
 
 
+@watched("searching for tours")
 def route(
     problem: RoutingProblem,
     *,

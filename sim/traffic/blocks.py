@@ -14,6 +14,7 @@ from ..compiled.buffers import copy_run, with_room
 from ..compiled.jit import inline, kernel
 from ..paths.graph import most_path_links
 from ..paths.hierarchy import Hierarchy, Metric
+from ..paths.labels import Labels, meet, trace_met
 from ..paths.path_sets import Paths, first_alike, sum_over
 from ..paths.trees import aim, new_tree, search, trace
 from .trips import Trips
@@ -61,10 +62,13 @@ def origin_end(pairs: Pairs, first: int) -> int:
 
 
 @kernel
-def sweep(hierarchy: Hierarchy, metric: Metric, pairs: Pairs, old: Paths, keep_unused: bool) -> Sweep:
+def sweep(
+    hierarchy: Hierarchy, metric: Metric, pairs: Pairs, labels: Labels | None, old: Paths, keep_unused: bool
+) -> Sweep:
     """Copy each pair's paths, and add its shortest one if that is new. A pair's first path gets all of its cars.
 
-    Paths with no share are dropped, unless `keep_unused`.
+    Paths with no share are dropped, unless `keep_unused`. A graph of turns needs the `labels` of the destinations, in
+    rising order.
     """
     longest, count = most_path_links(hierarchy.graph), len(pairs.cars)
     most_paths = len(old.share) + count
@@ -75,17 +79,28 @@ def sweep(hierarchy: Hierarchy, metric: Metric, pairs: Pairs, old: Paths, keep_u
     first_link = np.zeros(most_paths + 1, np.int64)
     share = np.empty(most_paths)
     links = np.empty(len(old.links) * 3 // 2 + 2 * longest, np.int32)
-    path, searched = np.int64(0), np.int64(0)
+    columns = 0 if labels is None else len(labels.targets)
+    costs, summits = np.empty(columns), np.empty((columns, 2), np.int32)
+    path, searched, column = np.int64(0), np.int64(0), np.int64(0)
     for pair in range(count):
         source, target = pairs.origin[pair], pairs.destination[pair]
         if pair == searched:
             searched = origin_end(pairs, pair)
-            targets = pairs.destination[pair:searched]
-            search(hierarchy, metric, tree, source, targets, aim(hierarchy, tree, targets))
+            if labels is None:
+                targets = pairs.destination[pair:searched]
+                search(hierarchy, metric, tree, source, targets, aim(hierarchy, tree, targets))
+            else:
+                meet(hierarchy, metric, tree, labels, source, costs, summits)
+        if labels is None:
+            least_cost[pair] = tree.cost[target]
+        else:
+            column = column if labels.targets[column] <= target else 0
+            while labels.targets[column] != target:
+                column += 1
+            least_cost[pair] = costs[column]
         more = old.first_link[old.first_path[pair + 1]] - old.first_link[old.first_path[pair]] + longest
         if first_link[path] + more > len(links):
             links = with_room(links, first_link[path], int(more))
-        least_cost[pair] = tree.cost[target]
         shortest[pair], least_known = -1, np.inf
         for known in range(old.first_path[pair], old.first_path[pair + 1]):
             if old.share[known] > 0 or keep_unused:
@@ -98,7 +113,11 @@ def sweep(hierarchy: Hierarchy, metric: Metric, pairs: Pairs, old: Paths, keep_u
                     least_known, shortest[pair] = cost, path
                 path += 1
         if least_cost[pair] < (np.inf if keep_unused else least_known * (1 - 1e-14)):
-            first_link[path + 1] = trace(hierarchy, metric, tree, source, target, links, first_link[path])
+            if labels is None:
+                end = trace(hierarchy, metric, tree, source, target, links, first_link[path])
+            else:
+                end = trace_met(hierarchy, metric, tree, labels, source, summits[column], links, first_link[path])
+            first_link[path + 1] = end
             share[path] = 1.0 if path == first_path[pair] else 0.0
             shortest[pair] = first_alike(first_link, links, first_path[pair], path)
             if shortest[pair] == path:

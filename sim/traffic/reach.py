@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from ..amounts import amount_text
 from ..arrays import Flags, Floats
 from ..errors import InputError
 from ..network import Network
+from ..paths.labels import label_targets, labelled_skim
 from ..paths.search_graph import search_graph
 from .blocks import cut_into_blocks, load_shortest
 from .trips import Trips
@@ -23,7 +25,15 @@ def free_flow_minutes(network: Network, trips: Trips, closed: Flags | bool = Fal
     check_nodes(network, trips)
     graph = search_graph(network)
     metric = graph.metric(np.where(closed, np.inf, network.free_flow_minutes))
-    return np.concatenate([load_shortest(graph.hierarchy, metric, pairs)[1] for pairs in cut_into_blocks(trips)])
+    if graph.kinds is None:
+        return np.concatenate([load_shortest(graph.hierarchy, metric, pairs)[1] for pairs in cut_into_blocks(trips)])
+    labels = label_targets(graph.hierarchy, metric, np.unique(trips.destination))
+    minutes = []
+    for pairs in cut_into_blocks(trips):
+        origins, row = np.unique(pairs.origin, return_inverse=True)
+        costs, _ = labelled_skim(graph.hierarchy, metric, metric.cost, origins, labels)
+        minutes.append(costs[row, np.searchsorted(labels.targets, pairs.destination)])
+    return np.concatenate(minutes)
 
 
 def reachable(network: Network, trips: Trips, closed: Flags | bool = False) -> Flags:
@@ -37,7 +47,7 @@ def stranded_text(network: Network, stranded: Trips) -> str:
     largest = np.argsort(-stranded.cars, kind="stable")[:MOST_PAIRS_NAMED]
     named = ", ".join(f"{ids[stranded.origin[at]]} to {ids[stranded.destination[at]]}" for at in largest)
     more = f" and {len(stranded) - len(largest):,} more" if len(stranded) > len(largest) else ""
-    return f"{stranded.cars.sum():,.6g} trips an hour have no path: {named}{more}"
+    return f"{amount_text(stranded.cars.sum())} trips an hour have no path: {named}{more}"
 
 
 def no_path_message(network: Network, stranded: Trips) -> str:

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..network import Network
 from ..paths.search_graph import search_graph
 from ..threads import workers
+from ..ticker import watched
 from ..times.volume_delay import beckmann, link_costs, volume_delay
 from .assignment import Assignment, SolverState, solver_state
 from .blocks import Pairs, cut_into_blocks
@@ -26,6 +27,7 @@ Method = Literal["pairwise", "bfw", "fw", "logit"]
 ITERATION_LIMITS = {"pairwise": 500, "bfw": 10_000, "fw": 10_000, "logit": 10_000}
 
 
+@watched("finding the cars' equilibrium")
 def assign(
     network: Network,
     trips: Trips,

@@ -78,7 +78,10 @@ class StaticTraffic:
             by_cars = sorted(usual, key=lambda period: self._trips[period].cars.sum())
             middling = self._solve(by_cars[len(usual) // 2], None, self._threads)
             starts = [middling if period in usual else None for period in periods]
-        self._assignments = self._solve_all(periods, starts)
+        twins = [next(other for other in periods if self._are_alike(other, period)) for period in periods]
+        distinct = sorted(set(twins))
+        solved = dict(zip(distinct, self._solve_all(distinct, [starts[period] for period in distinct]), strict=True))
+        self._assignments = [solved[twin] for twin in twins]
         self._cars_alone, self._turning_alone = self.cars(), self._turning()
 
     def equilibrate(self, load: Load) -> None:
@@ -104,6 +107,14 @@ class StaticTraffic:
             Assignment(self._network_in(period), self._trips[period], **found)
             for period, found in enumerate(state["assignments"])
         ]
+
+    def _are_alike(self, one: int, other: int) -> bool:
+        """Whether two periods would be given the same assignment, and all of its paths are kept."""
+        if self._options["method"] not in ("pairwise", "logit"):
+            return one == other
+        by_period = [self._rules.closed, *self.load, *(self._rules.delays or ())]
+        same_cars = np.array_equal(self._trips[one].cars, self._trips[other].cars)
+        return same_cars and all(np.array_equal(values[one], values[other]) for values in by_period)
 
     def _turning(self) -> Floats:
         """For each period, the minutes that an hour's cars spend in turns."""

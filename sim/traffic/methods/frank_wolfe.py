@@ -52,7 +52,7 @@ def _vertex(task: Task, cost: Floats, watched: Pairs, paths: Paths) -> tuple[Flo
     loaded = task.each(partial(load_shortest, task.graph.hierarchy, metric), task.blocks)
     arc_flows, least_costs = zip(*loaded, strict=True)
     least_total = task.least_total(least_costs)
-    swept = task.sweep(metric, watched, paths, True)
+    swept = task.sweeper(metric, keep_unused=True)(watched, paths)
     share = np.zeros(len(swept.paths.share))
     share[swept.shortest[swept.shortest >= 0]] = 1.0
     flow = push_down(task.graph.graph, metric, np.sum(arc_flows, axis=0))

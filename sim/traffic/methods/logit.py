@@ -6,7 +6,6 @@ The averages regulate their own step (Liu, He and He 2009): it shrinks fast afte
 """
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -53,7 +52,7 @@ def logit(task: Task, start: Sequence[Paths] | None, dispersion: float) -> Itera
 
 
 def _add_shortest(task: Task, cost: Floats, paths: Sequence[Paths]) -> list[Sweep]:
-    sweep = partial(task.sweep, task.metric(cost), keep_unused=True)
+    sweep = task.sweeper(task.metric(cost), keep_unused=True)
     swept = task.each(sweep, task.blocks, paths)
     task.least_total([block.least_cost for block in swept])  # for its error, if some cars have no path
     return swept

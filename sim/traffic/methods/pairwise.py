@@ -5,12 +5,10 @@ pair's others, and cars then move from dearer paths to the cheapest until little
 """
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 import numpy as np
 
 from ...arrays import Floats
-from ...paths.hierarchy import Metric
 from ...paths.path_sets import Paths
 from ...times.volume_delay import link_costs
 from ..blocks import Pairs, no_paths
@@ -26,10 +24,7 @@ def pairwise(task: Task, start: Sequence[Paths] | None) -> Iterator[Iterate]:
     links = task.graph.link_count
     if start is None:
         empty_cost = link_costs(task.delay, np.zeros(links))[0]
-        metric = task.metric(empty_cost)
-        paths = task.each(
-            lambda pairs: task.sweep(metric, pairs, no_paths(pairs), keep_unused=False).paths, task.blocks
-        )
+        paths = [block for block, _, _ in _sweep_blocks(task, empty_cost, list(map(no_paths, task.blocks)))]
         flow = task.load(paths)
     else:
         paths = [block._replace(share=block.share.copy()) for block in start]
@@ -39,14 +34,18 @@ def pairwise(task: Task, start: Sequence[Paths] | None) -> Iterator[Iterate]:
         rebalance(task.delay, flow, paths, choices, AIM * task.gap * total)
     while True:
         cost = link_costs(task.delay, flow)[0]
-        swept = task.each(partial(_sweep_block, task, task.metric(cost)), task.blocks, paths)
-        paths, least_costs, choices = zip(*swept, strict=True)
+        paths, least_costs, choices = zip(*_sweep_blocks(task, cost, paths), strict=True)
         total = dot(flow, cost)
         gap = relative_gap(total, task.least_total(least_costs))
         yield Iterate(flow, paths, gap)
         rebalance(task.delay, flow, paths, choices, total * max(EXCESS_LEFT * gap, AIM * task.gap))
 
 
-def _sweep_block(task: Task, metric: Metric, pairs: Pairs, paths: Paths) -> tuple[Paths, Floats, Choices]:
-    swept = task.sweep(metric, pairs, paths, keep_unused=False)
-    return swept.paths, swept.least_cost, find_choices(pairs, swept.paths, task.graph.link_count)
+def _sweep_blocks(task: Task, cost: Floats, paths: Sequence[Paths]) -> list[tuple[Paths, Floats, Choices]]:
+    sweep, links = task.sweeper(task.metric(cost), keep_unused=False), task.graph.link_count
+
+    def sweep_block(pairs: Pairs, old: Paths) -> tuple[Paths, Floats, Choices]:
+        swept = sweep(pairs, old)
+        return swept.paths, swept.least_cost, find_choices(pairs, swept.paths, links)
+
+    return task.each(sweep_block, task.blocks, paths)

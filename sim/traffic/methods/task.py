@@ -1,15 +1,17 @@
 """What every assignment method is given, and what it yields at each iteration."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Indices
 from ...errors import InputError
 from ...network import Network
 from ...paths.hierarchy import Metric, customise
+from ...paths.labels import label_targets
 from ...paths.path_sets import Paths
 from ...paths.search_graph import SearchGraph, search_graph
 from ...threads import Mapper
@@ -49,9 +51,15 @@ class Task:
         """These costs, ready for searches."""
         return customise(self.graph.hierarchy, link_cost)
 
-    def sweep(self, metric: Metric, pairs: Pairs, paths: Paths, keep_unused: bool) -> Sweep:
-        """One block's paths, with the shortest ones added."""
-        return sweep(self.graph.hierarchy, metric, pairs, paths, keep_unused)
+    def sweeper(self, metric: Metric, *, keep_unused: bool) -> Callable[[Pairs, Paths], Sweep]:
+        """What gives one block's paths, with the shortest ones added."""
+        hierarchy = self.graph.hierarchy
+        labels = None if self.graph.kinds is None else label_targets(hierarchy, metric, self._destinations)
+        return lambda pairs, paths: sweep(hierarchy, metric, pairs, labels, paths, keep_unused)
+
+    @cached_property
+    def _destinations(self) -> Indices:
+        return np.unique(np.concatenate([pairs.destination for pairs in self.blocks]))
 
     def load(self, paths: Sequence[Paths]) -> Floats:
         """The link flows of these paths."""

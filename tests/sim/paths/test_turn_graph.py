@@ -132,3 +132,19 @@ def test_a_path_that_must_drive_a_link_twice_loads_it_twice():
     a, d = network.node_index.find("AD")
     # Circling takes 3 + 2 × (1 + 2x / 100) minutes, which is 9 at x = 100.
     assert assign(network, Trips([a], [d], [250]), gap=1e-10).flow == pytest.approx([100, 200, 100, 100, 150])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_skims_that_keep_only_the_sites_part_are_the_same_for_any_nodes(seed):
+    random = np.random.default_rng(seed)
+    links = grid(random)
+    minutes, forbidden, table = random_turns(random, links, longest=3)
+    network = read_network(links, turns=table)
+    nodes = network.node_index.find(range(SIDE**2)).astype(np.int32)
+    sites = [0, 6, 13]
+    skimmer = Skimmer(network, network.free_flow_minutes[None], sites=nodes[sites])
+    assert len(skimmer.graph.excerpt(nodes[sites]).arcs) < len(skimmer.graph.hierarchy.arc_tail)
+    for asked in (sites, [2, 6, 9]):
+        least = [least_minutes(links, minutes, forbidden, source) for source in asked]
+        expected = [[row.get(target, math.inf) for target in asked] for row in least]
+        assert skimmer.between(nodes[asked])[0][:, :, 0] == pytest.approx(np.array(expected))
