@@ -15,8 +15,9 @@ from .inputs.sources import FILE_SETTINGS
 from .scenario import Scenario, rules_of, speeds_of, trips_as_read
 from .tables.columns import REQUIRED, Column
 
-# What only says where an input was found, or what the scenario is called. The inputs' contents count instead.
-_LABELS = ["name", "format_version", "columns", *FILE_SETTINGS.values(), "network.shapes", "network.road_classes"]
+# What only names the scenario, or says where an input was found or how results are written. Inputs count by content.
+_LABELS = ["name", "format_version", "columns", "output", "network.shapes", "network.road_classes"]
+_LABELS += FILE_SETTINGS.values()
 
 
 def fingerprint(scenario: Scenario) -> str:

@@ -13,6 +13,7 @@ import pandas as pd
 from ..sim.errors import InputError
 from ..sim.network import Network
 from ..sim.periods import Periods
+from ..sim.ticker import working
 from ..sim.traffic import Trips
 from .generate.demand import Demand
 from .inputs.areas import Outlines, read_outlines
@@ -173,6 +174,7 @@ def make_scenario(
     return scenario
 
 
+@working("reading the inputs")
 def build_scenario(settings: Settings, folder: Path, given: Mapping[str, Any], findings: Findings) -> Scenario:
     """Read each input, going on after a fault in one so that those in the others are found too."""
     sources = input_sources(settings, folder, given)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ..sim.amounts import amount_text
 from .inputs.column_families import load_names, window_columns
 from .scenario import Scenario, reading_of
 
@@ -69,5 +70,4 @@ def _counted(number: int, noun: str) -> str:
 
 
 def _amount(number: float, unit: str) -> str:
-    digits = f"{number:,.3f}".rstrip("0").rstrip(".") if number >= 1 else f"{number:.3g}"
-    return f"{digits} {unit}".strip()
+    return f"{amount_text(number)} {unit}".strip()

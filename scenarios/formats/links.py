@@ -14,9 +14,9 @@ from ...sim.network import Network
 from ..maps.geography import DEGREES, is_located, look_like_degrees, with_crs
 from ..settings.schema import NetworkSettings
 from ..tables import Column, Table
-from ..tables.features import line_text
 from ..tables.remedies import in_words, lines_to_add, listed
 from ..tables.unread import Gap, is_harmless, warn_of_gaps
+from ..tables.writing import lines_as_text
 from .directions import DIRECTION_COLUMNS, SIDED, has_row_back, one_way_rows
 from .line_ends import nodes_of_lines
 from .link_classes import ClassValues, with_named_types
@@ -211,7 +211,7 @@ def network_tables(network: Network) -> tuple[pd.DataFrame, pd.DataFrame]:
     links["capacity"] = np.minimum(np.nan_to_num(network.capacity), np.finfo(np.float64).max)
     links |= street_columns(network)
     if network.shapes is not None:
-        links["shape"] = np.array([line_text(shape) for shape in network.shapes], dtype=object)
+        links["shape"] = np.array(lines_as_text(network.shapes), dtype=object)
     nodes = {"node": network.node_ids}
     if network.coordinates is not None:
         axes = ("longitude", "latitude") if network.geographic else ("x", "y")

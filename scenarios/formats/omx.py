@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...sim.amounts import amount_text
 from ...sim.arrays import Floats, Ints
 from ...sim.errors import InputError
 from ...sim.ids import as_ids
@@ -64,7 +65,7 @@ def read_omx(name: str, own_zones: Sequence[str], periods: int, findings: Findin
         raise
     except Exception as error:  # a damaged file fails in HDF5 as OSError, KeyError, RuntimeError and more
         raise InputError(f"{path.name}: this is not a whole OMX file ({error}). Export it again.") from None
-    totals = [f"{key} has {cells.cars.sum():,.10g} trips" for key, cells in zip(chosen, found, strict=True)]
+    totals = [f"{key} has {amount_text(cells.cars.sum())} trips" for key, cells in zip(chosen, found, strict=True)]
     findings.notes.append(f"{path.name}: {', '.join(totals)}.")
     return Cells(
         *zones,

@@ -7,6 +7,7 @@ from ...sim.errors import InputError
 from ...sim.network import Network
 from ...sim.paths.skims import Skimmer
 from ...sim.streets import CAR
+from ...sim.ticker import working
 from ...sim.traffic import Trips, assign
 from ..reading.findings import MADE_UP, Findings
 from ..settings.schema import GenerateSettings
@@ -16,6 +17,7 @@ _MOST_BALANCING_ROUNDS = 500
 _MOST_SCALING_ROUNDS = 40
 
 
+@working("making up the car trips")
 def generate_trips(network: Network, zones: Zones, settings: GenerateSettings, findings: Findings) -> Trips:
     """Trips from homes to jobs fall off as exp(-minutes / decay_minutes). Half of them are turned round, to go home."""
     skims, _ = Skimmer(network, network.free_flow_minutes[None], vehicle=CAR).between(zones.nodes)

@@ -8,7 +8,7 @@ import numpy as np
 from ...sim.arrays import Ints
 from ...sim.network import Network
 from ..formats.osm.extract import OSM_EXTENSIONS
-from ..formats.osm.shops import read_shops
+from ..formats.osm.map_cache import cached_shops
 from ..maps.connectivity import stopping_places
 from ..reading.findings import Findings
 from ..streets.nearest import METRES_A_DEGREE
@@ -23,7 +23,7 @@ def mapped_shop_nodes(source: object, network: Network, findings: Findings) -> I
     nodes = np.zeros(0, np.int64)
     if not isinstance(source, str | os.PathLike) or extension(Path(source)) not in OSM_EXTENSIONS:
         return nodes
-    shops, places = read_shops(Path(source)), stopping_places(network, trucks=True)
+    shops, places = cached_shops(Path(source)), stopping_places(network, trucks=True)
     if len(shops) and len(places) and network.coordinates is not None:
         metres = METRES_A_DEGREE * np.array([np.cos(np.radians(np.median(shops[:, 1]))), 1.0])
         from scipy.spatial import KDTree

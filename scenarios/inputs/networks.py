@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...sim.errors import InputError
 from ...sim.network import Network, streets_of
+from ...sim.ticker import working
 from ..formats.gmns import GMNS_LINK_COLUMNS, is_gmns, read_gmns
 from ..formats.graphs import network_from_graph, read_graphml
 from ..formats.link_columns import LINK_COLUMNS, link_columns
@@ -17,7 +18,7 @@ from ..formats.link_values import LinkRules
 from ..formats.links import network_from_links
 from ..formats.nodes import NODE_COLUMNS, with_centroids, with_nodes
 from ..formats.osm.extract import OSM_EXTENSIONS
-from ..formats.osm.reading import read_osm
+from ..formats.osm.map_cache import cached_network
 from ..formats.osm.road_classes import RoadClasses, read_road_classes
 from ..formats.osm.tags import TagReader
 from ..formats.shapes import with_shapes
@@ -58,6 +59,7 @@ def read_network(links: NetworkSource, nodes: Source | None = None, **settings: 
     return network
 
 
+@working("reading the network")
 @np.errstate(all="ignore")  # an absurd number overflows, and the network's own check names its link
 def build_network(sources: Mapping[str, Any], settings: Settings, folder: Path, findings: Findings) -> Network:
     """The network of a scenario's `input_sources`. The files that only the settings name are relative to `folder`."""
@@ -140,14 +142,16 @@ def _read_whole(sources: Mapping[str, Any], settings: Settings, folder: Path, fi
         findings.warnings.append("[columns.links] was not used: it is for tables, GMNS and GIS layers. Delete it.")
     if path is not None and suffix(path) == ".tntp":
         return read_tntp_network(path, settings.network, findings)
-    reader = TagReader(_road_classes(settings, folder, findings), settings.network)
+    classes = _road_classes(settings, folder, findings)
     if path is not None and _is_osm(path):
-        return read_osm(path, reader, region_to_read(sources, settings, folder, findings), findings)
+        region = region_to_read(sources, settings, folder, findings)
+        return cached_network(path, classes, settings.network, region, findings)
     import networkx as nx
 
     graph = source if path is None else read_graphml(path)
     if not isinstance(graph, nx.Graph):
         raise InputError(f"A {type(graph).__name__} is no network. Give a file, a DataFrame or a networkx graph.")
+    reader = TagReader(classes, settings.network)
     return network_from_graph(graph, "graph" if path is None else path.name, reader, settings.network, findings)
 
 

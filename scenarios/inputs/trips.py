@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...sim.amounts import amount_text
 from ...sim.errors import InputError
 from ...sim.network import Network, streets_of
 from ...sim.periods import Periods
@@ -58,13 +59,13 @@ def build_trips(
     if dropped and not drop_unreachable:
         raise InputError(f"{name}: {no_path_message(network, mean.select(~joined))}")
     if dropped:
-        findings.warnings.append(f"{name}: {dropped:,.6g} trips an hour have no path, and were dropped.")
+        findings.warnings.append(f"{name}: {amount_text(dropped)} trips an hour have no path, and were dropped.")
     if sources and not isinstance(first, Trips):
         on_average = " on average" if len(matrices) > 1 else ""
         findings.notes.append(
-            f"{name}: {total:,.10g} trips an hour were read{on_average}: "
-            f"{total - within - dropped:,.10g} use the roads, {within:,.10g} stay within a zone, "
-            f"and {dropped:,.10g} were dropped."
+            f"{name}: {amount_text(total)} trips an hour were read{on_average}: "
+            f"{amount_text(total - within - dropped)} use the roads, {amount_text(within)} stay within a zone, "
+            f"and {amount_text(dropped)} were dropped."
         )
     return tuple(trips if joined.all() else trips.select(joined) for trips in matrices)
 

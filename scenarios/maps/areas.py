@@ -25,7 +25,7 @@ class Region:
     """A polygon in degrees, of which to read the roads."""
 
     def __init__(self, outline: Floats) -> None:
-        self._outline = outline
+        self.outline = outline
         self._west, self._south = outline.min(axis=0).tolist()
         self._east, self._north = outline.max(axis=0).tolist()
         self._is_box = len(outline) == 4 and all(len(set(axis)) == 2 for axis in outline.T)
@@ -33,7 +33,7 @@ class Region:
     def touches(self, points: Sequence[tuple[float, float]]) -> bool:
         """Whether any of these points lies in it."""
         near = [(x, y) for x, y in points if self._west <= x <= self._east and self._south <= y <= self._north]
-        return bool(near) and (self._is_box or bool(points_inside(self._outline, np.array(near)).any()))
+        return bool(near) and (self._is_box or bool(points_inside(self.outline, np.array(near)).any()))
 
 
 def points_inside(area: Floats, points: Floats) -> Flags:

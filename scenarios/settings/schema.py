@@ -382,6 +382,12 @@ class EquilibriumSettings(SettingsSection):
     late_minutes: Amount = about("How late at a hard window a carrier may run when it knows a punctual plan.", 1.0)
 
 
+class OutputSettings(SettingsSection):
+    """How a run's results are written."""
+
+    links: Literal["csv", "parquet"] = about("The form of the links' table: csv, or parquet for a large city.", "csv")
+
+
 class Settings(SettingsSection):
     """A scenario file."""
 
@@ -397,6 +403,7 @@ class Settings(SettingsSection):
     search: SearchSettings = SearchSettings()
     equilibrium: EquilibriumSettings = EquilibriumSettings()
     bad_days: BadDaySettings = BadDaySettings()
+    output: OutputSettings = OutputSettings()
     areas: list[Area] = about(Area.__doc__ or "", [])
     bans: list[Ban] = about(Ban.__doc__ or "", [])
     closures: list[Closure] = about(Closure.__doc__ or "", [])

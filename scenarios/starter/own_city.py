@@ -27,6 +27,7 @@ from .scenario_files import HOURLY_PROFILE, check_free, write_scenario
 CONGESTION = 1.25
 OWN_ACCOUNT_SHARE = 0.02
 LEAST_SHOPS, MOST_SHOPS = 20, 300
+MOST_CSV_ROWS = 250_000  # of links in each period: some 25 MB, and a run has two such tables
 
 
 def write_own_city(folder: Path, files: Mapping[str, Path], changes: Mapping[str, Any]) -> Path:
@@ -87,6 +88,8 @@ def _found_beside(network: Path) -> dict[str, Path]:
 
 def _made_up_settings(network: Network, settings: Settings) -> dict[str, Any]:
     made_up: dict[str, Any] = {}
+    if network.link_count * len(settings.day.periods) > MOST_CSV_ROWS:
+        made_up["output.links"] = "parquet"
     if settings.traffic.trips is None:
         middles = settings.day.periods.starts + settings.day.periods.minutes / 2
         profile = np.interp(middles / 60, np.arange(24) + 0.5, HOURLY_PROFILE, period=24)

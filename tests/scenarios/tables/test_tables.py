@@ -230,3 +230,20 @@ def test_what_is_written_reads_back_exactly(tmp_path, records):
     write_table(pd.DataFrame(records, columns=["name", "amount"]), tmp_path / "t.csv")
     table = read_table(tmp_path / "t.csv", [Column("name", "text"), Column("amount")], findings := Findings())
     assert not findings.problems and list(zip(table["name"], table["amount"], strict=True)) == records
+
+
+def test_a_table_is_written_as_pandas_would_write_it(tmp_path):
+    frame = pd.DataFrame(
+        {
+            "whole": [1, -2, 3],
+            "float": [360.0, -0.0, 0.1 + 0.2],
+            "gaps": [float("nan"), float("inf"), -7.0],
+            "flag": [True, False, True],
+            "some": pd.array([1, None, 3], "Int64"),
+            'a, "b"': ["x,y", None, 'say "é"\nnow'],
+            "mixed": [1, True, 1.0],
+        }
+    )
+    for part in (frame, frame.iloc[:0], frame[["gaps"]], frame.iloc[[2, 0] * 60_000, :2]):
+        write_table(part, tmp_path / "t.csv")
+        assert (tmp_path / "t.csv").read_bytes() == part.to_csv(index=False, lineterminator="\n").encode()
