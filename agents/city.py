@@ -9,6 +9,7 @@ import pandas as pd
 from mesa.agent import AgentSet
 
 from ..scenarios.scenario import Scenario, rules_of
+from ..sim import ticker
 from ..sim.driving.itinerary import Drive
 from ..sim.driving.load import Load
 from ..sim.driving.loaded_roads import LoadedRoads
@@ -81,6 +82,7 @@ class City(ScenarioModel):
         """Whether the last day passed every test of equilibrium."""
         return all_passed(self._tests)
 
+    @ticker.working("simulating a day")
     def step(self) -> None:
         """Simulate a day: those who found a gain yesterday move, traffic settles, all drive, and all look for gains."""
         self.day += 1
@@ -213,6 +215,7 @@ class City(ScenarioModel):
         return results
 
     def _report(self, stage: str, done: int = 0, total: int = 0, row: Mapping[str, Any] | None = None) -> None:
+        ticker.stage(f"day {self.day}: {stage}" + (f", {done:,} of {total:,} carriers done" if total else ""))
         if self._progress:
             self._progress(Progress(self.day, stage, done, total, row))
 

@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from ..scenarios.scenario import Scenario
+from ..sim.ticker import working
 from .carrier import Carrier
 from .city import City
 from .progress import Progress
 from .results.run import Run
 
 
+@working("simulating")
 def simulate(
     scenario: Scenario,
     *,

@@ -78,6 +78,8 @@ __getattr__, __dir__ = lazy_names(
         "storage.map_files",
         "storage.matrix_files",
         "figures",
+        "playback",
+        "report",
         "drivers",
         "studies",
         "calibration",

@@ -9,11 +9,13 @@ from ..agents.city import City, city_state, restore_city
 from ..agents.progress import Progress
 from ..agents.results.run import Run
 from ..scenarios.scenario import Scenario
+from ..sim.ticker import working
 from .storage.checkpoint import Checkpoint
 from .storage.output import check_folder
 from .storage.run_folder import RUN_FILES, save_run
 
 
+@working("simulating")
 def run_scenario(
     scenario: Scenario,
     folder: str | os.PathLike[str],

@@ -2,11 +2,13 @@
 
 import gc
 import inspect
+import sys
 from typing import Annotated
 
 import typer
 
 from .. import __version__
+from ..sim.ticker import ticking
 from . import study
 from .assign import assign
 from .calibrate import calibrate
@@ -53,6 +55,7 @@ def main() -> None:
     for module in ("importlib._bootstrap", "importlib._bootstrap_external", "runpy"):
         inspect.modulesbyfile[f"<frozen {module}>"] = module
     try:
-        app(prog_name="cityhaul")
+        with ticking(sys.stderr, live=sys.stderr.isatty()):
+            app(prog_name="cityhaul")
     finally:
         gc.freeze()

@@ -2,7 +2,6 @@
 
 import functools
 import io
-import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -11,26 +10,21 @@ from typing import Any
 
 import typer
 
+from ..sim.ticker import headline, write_line
+
 Status = Callable[[str, float, float], None]  # what is being done, and how many of how many steps (0 if unknown)
 
 FAILED, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 1, 2, 3, 130
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-
-
-def plain(text: str) -> str:
-    """The text without the control characters by which a name in a file could steer the terminal."""
-    return _CONTROL.sub(" ", text)
-
 
 def say(text: str) -> None:
     """Tell the user something that is not a result."""
-    print(plain(text), file=sys.stderr, flush=True)
+    write_line(text, sys.stderr)
 
 
 def show(text: str) -> None:
     """Print a result."""
-    print(plain(text), flush=True)
+    write_line(text, sys.stdout)
 
 
 def how_many_warnings(texts: Sequence[str]) -> str:
@@ -69,27 +63,12 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @contextmanager
-def status(*, time_left: bool = False) -> Iterator[Status]:
-    """A live line with a bar, which vanishes at the end. Where standard error is no terminal, there is none."""
-    if not sys.stderr.isatty():
-        yield lambda text, done, total: None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    clock = progress.TimeRemainingColumn() if time_left else progress.TimeElapsedColumn()
-    columns = (
-        progress.SpinnerColumn(),
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        clock,
-    )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("starting", total=1)
-        # rich stops the clock of a task that has reached its total, and the next stage needs it running.
-        yield lambda text, done, total: bar.update(
-            task, description=plain(text), completed=0.999 * done, total=total or 1
-        )
+def status() -> Iterator[Status]:
+    """What sets the headline of the signs of life, until the block ends."""
+    try:
+        yield headline
+    finally:
+        headline("")
 
 
 def _state_after(error: BaseException) -> str:

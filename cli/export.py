@@ -17,6 +17,7 @@ def export(
     out: Annotated[Path | None, typer.Option(help=f"Name {FORMS}; by default RUN/map.")] = None,
     crs: Annotated[str | None, typer.Option(help="The coordinates' system, if the scenario did not name it.")] = None,
     truck: Annotated[str | None, typer.Option(help="For the drivers: only this truck's tour.")] = None,
+    whole: Annotated[bool, typer.Option("--whole", help="For a GIS: every column, however large the network.")] = False,
 ) -> None:
     """Write the tours for the drivers; or links, tours and stops for a GIS; or the loaded graph."""
     from ..analysis import open_run, save_geojson, save_tours
@@ -38,4 +39,4 @@ def export(
         save_graphml(result, out)
         show(f"Wrote {out}.")
     else:
-        show(f"Wrote {', '.join(map(str, save_geojson(result, out or run / 'map', crs=crs)))}.")
+        show(f"Wrote {', '.join(map(str, save_geojson(result, out or run / 'map', crs=crs, whole=whole)))}.")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .console import show, status
+from .console import show
 
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A folder that `cityhaul run` wrote.")]
 
@@ -21,13 +21,7 @@ def playback(
     """Write a run's day as a page, a video or an animated image."""
     from ..analysis import open_run, save_playback
 
-    result = open_run(run)
-    with status(time_left=True) as update:
-
-        def report(done: int, total: int) -> None:
-            update(f"frame {done:,} of {total:,}", done, total)
-
-        save_playback(result, out, start=start, end=end, speed=speed, width=width, progress=report)
+    save_playback(open_run(run), out, start=start, end=end, speed=speed, width=width)
     show(f"Wrote {out}: {out.stat().st_size / 1e6:.1f} MB.")
 
 

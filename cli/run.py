@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .console import NOT_CONVERGED, how_many_warnings, say, show, status
+from .console import NOT_CONVERGED, how_many_warnings, say, show
 from .options import Changes, ScenarioName, Threads, open_scenario
 
 if TYPE_CHECKING:
@@ -35,15 +35,12 @@ def run(
     folder = out or default_folder(scenario)
     if resume and not (folder / CHECKPOINT).exists():
         say(f"{folder} has no saved day, so the run starts from the first.")
-    with status() as update:
 
-        def report(progress: Progress) -> None:
-            if progress.row:
-                say(_day_line(progress.row))
-            else:
-                update(f"day {progress.day}: {progress.stage}", progress.done, progress.total)
+    def report(progress: Progress) -> None:
+        if progress.row:
+            say(_day_line(progress.row))
 
-        result = run_scenario(loaded, folder, resume=resume, threads=threads, progress=report)
+    result = run_scenario(loaded, folder, resume=resume, threads=threads, progress=report)
     _summarise(result, folder)
     if not result.converged:
         raise typer.Exit(NOT_CONVERGED)

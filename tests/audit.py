@@ -14,6 +14,7 @@ from types import SimpleNamespace
 
 import numpy as np
 from audit_moves import MoveAudit, Round, Shop
+from pyarrow.parquet import read_table
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
@@ -32,6 +33,12 @@ def require(holds, what):
 def rows(path):
     with open(path, encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def link_rows(folder):
+    if not (folder / "links.parquet").exists():
+        return rows(folder / "links.csv")
+    return [{name: str(cell) for name, cell in row.items()} for row in read_table(folder / "links.parquet").to_pylist()]
 
 
 def clock(text):
@@ -119,7 +126,7 @@ class Audit:
             (row["link"], self.period(float(row["period_start"]))): SimpleNamespace(
                 cars=float(row["cars"]), trucks=float(row["truck_pce"]), minutes=float(row["minutes"])
             )
-            for row in rows(folder / "links.csv")
+            for row in link_rows(folder)
         }
         self.stops = grouped(rows(folder / "stops.csv"), "truck")
         self.driven = grouped(rows(folder / "truck_links.csv"), "truck")

@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from itertools import pairwise
 
-from audit import clock, grouped, require, rows
+from audit import clock, grouped, link_rows, require, rows
 from matplotlib.path import Path as Polygon
 
 
@@ -82,6 +82,6 @@ class PolicyAudit:
         return figures
 
     def car_speed(self, area):
-        states = [(row, self.use(area, row)[1]) for row in rows(self.folder / "links.csv")]
+        states = [(row, self.use(area, row)[1]) for row in link_rows(self.folder)]
         minutes = sum(float(row["cars"]) * float(row["minutes"]) for row, km in states if km)
         return 60 * sum(float(row["cars"]) * km for row, km in states) / minutes

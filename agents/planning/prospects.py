@@ -12,6 +12,7 @@ from ...sim.driving.truck_skims import TruckSkims
 from ...sim.periods import Periods
 from ...sim.routing.parts import Terms
 from ...sim.routing.reasons import Prospect, SoloTours
+from ...sim.ticker import working
 from .carrier_inputs import CarrierInputs
 from .clearways import keep_clear
 from .margins import Margins
@@ -20,6 +21,7 @@ from .problems import ProblemMaker, ways_to_drive
 BATCH = 100  # customers at a time, so that the matrices stay small
 
 
+@working("checking that each customer can be served")
 def hopeless_customers(scenario: Scenario) -> list[str]:
     """A sentence for each customer whom no truck could serve even on empty roads. It needs no run."""
     obstacles = Obstacles(scenario)

@@ -1,7 +1,7 @@
 """The day that was driven last, written down as tables. docs/results.md describes every column."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -166,9 +166,10 @@ def _links(city: SettledCity) -> pd.DataFrame:
         "minutes_without_trucks": traffic.roads("partial").minutes,
         "capacity_lost": np.where(rules.closed, 1.0, rules.capacity_lost(traffic.load.parked)),
     }
-    columns = {name: np.tile(values, len(periods)) for name, values in ids.items()}
+    link = np.tile(np.arange(network.link_count), len(periods))
+    columns: dict[str, Any] = {name: id_column(values).array.take(link) for name, values in ids.items()}
     columns["period_start"] = np.repeat(periods.starts, network.link_count)
-    return pd.DataFrame(columns | {name: values.ravel() for name, values in state.items()})
+    return pd.DataFrame(columns | {name: values.flatten() for name, values in state.items()}, copy=False)
 
 
 def _truck_links(city: SettledCity) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from ...scenarios.tables import Source
 from ...sim.arrays import Flags, Floats
 from ...sim.clock import format_clock
 from ...sim.errors import InputError
+from ...sim.ticker import working
 from ..timeline import by_period
 from .contradictions import contradictions
 from .counts import GOOD_GEH, Counts, geh, read_counts
@@ -27,6 +28,7 @@ MOST_MISFITS_NAMED = 10
 TIME_MISFIT = 1.5  # a measured time is named if it and the model's differ by this factor
 
 
+@working("calibrating")
 def calibrate(
     scenario: Scenario,
     counts: Source,

@@ -6,12 +6,14 @@ from pathlib import Path
 from ...agents import Run
 from ...scenarios.tables.files import replacing_file
 from ...sim.errors import InputError
+from ...sim.ticker import working
 from .gpx import write_gpx
 from .page import write_page
 from .sheets import driver_sheets
 from .workbook import write_workbook
 
 
+@working("writing the tours")
 def save_tours(run: Run, path: str | os.PathLike[str], *, truck: str | None = None, crs: str | None = None) -> None:
     """Write every truck's tour, or one's: as a workbook (.xlsx), a page that prints a truck to a sheet (.html), or GPX.
 

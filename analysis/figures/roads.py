@@ -6,7 +6,8 @@ from math import ceil
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import Collection, LineCollection, PathCollection
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
@@ -24,9 +25,7 @@ from .theme import (
     LAND,
     MUTED,
     PAPER,
-    ROAD,
     WATER,
-    heat_colours,
     legend,
     line_key,
     new_panels,
@@ -36,6 +35,10 @@ from .theme import (
 RANK_WIDTHS = (1.0, 1.5, 2.1)  # of a side street, an avenue and a main road
 WIDEST_SIDE_STREET = 0.9  # points, in a close-up
 MOST_NAMED_DEPOTS = 8
+MOST_SEPARATE_LINES = 10_000  # matplotlib takes some 20 microseconds for each
+LINES_IN_A_PATH = 2000
+GRAIN_POINTS = 0.8
+_ASIDE = 0.55  # how far a direction lies from the middle of its road, in widths
 
 
 def new_map(network: Network, title: str = "", width: float = HALF, frame: Floats | None = None) -> tuple[Figure, Axes]:
@@ -74,12 +77,12 @@ def draw_roads(
     """
     streets = street_map(network)
     links = np.flatnonzero(streets.street)
-    colours = [ROAD]
+    levels = np.zeros(len(links), np.int64)
     widths = np.take(RANK_WIDTHS, streets.rank[links])
     if values is not None:
         order = np.argsort(values[links], kind="stable")
         links = links[order]
-        colours = heat_colours(values[links], steps)
+        levels = np.searchsorted(steps, values[links], side="right")
         widths = widths[order] * np.where(values[links] < steps[0], 1, 1.3)
     units_per_point = _frame(axes, streets, _view(streets, include, frame))
     if streets.water:
@@ -87,9 +90,38 @@ def draw_roads(
         axes.add_artist(PathPatch(shores, facecolor=WATER, linewidth=0, zorder=0.5, in_layout=False))
     side_street = streets.stroke() * streets.longer_side() / units_per_point
     widths = widths * (side_street if frame is None else min(side_street, WIDEST_SIDE_STREET))
-    lines = streets.lines(links, 0.55 * widths * units_per_point)
-    axes.add_collection(LineCollection(lines, colors=colours, linewidths=widths, capstyle="round"), autolim=False)
+    draw = _each_line if len(links) <= MOST_SEPARATE_LINES else _lines_by_look
+    axes.add_collection(draw(streets, links, levels, widths, units_per_point), autolim=False)
     return streets
+
+
+def _each_line(streets: StreetMap, links: Ints, levels: Ints, widths: Floats, units_per_point: float) -> Collection:
+    lines = streets.lines(links, _ASIDE * widths * units_per_point)
+    return LineCollection(lines, colors=to_rgba_array(HEAT)[levels], linewidths=widths, capstyle="round")
+
+
+def _lines_by_look(streets: StreetMap, links: Ints, levels: Ints, widths: Floats, units_per_point: float) -> Collection:
+    """Many links to a path. Two directions that look alike are one line, as wide as both."""
+    distinct, width_of = np.unique(widths, return_inverse=True)
+    looks = levels * len(distinct) + width_of
+    look_of_link = np.full(len(streets.street) + 1, -1)
+    look_of_link[links] = looks
+    is_both = look_of_link[streets.back[links]] == looks
+    is_drawn = ~is_both | (links < streets.back[links])
+    offsets = np.where(is_both, 0.0, _ASIDE * widths * units_per_point)
+    widths = widths * np.where(is_both, 1 + 2 * _ASIDE, 1)
+    groups = 2 * looks + is_both
+    paths, examples = [], []
+    for group in np.unique(groups).tolist():
+        members = np.flatnonzero(is_drawn & (groups == group))
+        for part in np.array_split(members, ceil(len(members) / LINES_IN_A_PATH)):
+            points, is_start = streets.sketch(links[part], offsets[part], GRAIN_POINTS * units_per_point)
+            paths.append(Path(points, np.where(is_start, Path.MOVETO, Path.LINETO)))
+            examples.append(part[0])
+    colours = to_rgba_array(HEAT)[levels[examples]]
+    return PathCollection(
+        paths, facecolors="none", edgecolors=colours, linewidths=widths[examples], joinstyle="bevel", snap=False
+    )
 
 
 def draw_depots(axes: Axes, places: Floats, names: Sequence[str] = (), colours: Sequence[str] = (INK,)) -> None:

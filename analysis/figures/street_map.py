@@ -36,7 +36,7 @@ class StreetMap:
 
     def bounds(self, nodes: Ints | None = None) -> Floats:
         """The lower left and upper right corners of a box round the streets and these nodes."""
-        points = self.points[np.repeat(self.street, np.diff(self.first))]
+        points = self._corners
         if nodes is not None:
             points = np.vstack([points, self.nodes[nodes]])
         low, high = points.min(axis=0), points.max(axis=0)
@@ -73,6 +73,37 @@ class StreetMap:
         piece = np.maximum(distances[at + 1] - distances[at], 1e-12)
         share = (wanted - distances[at]) / piece
         return self.points[at] + share[:, None] * (self.points[at + 1] - self.points[at])
+
+    def sketch(self, links: Ints, offsets: Floats, grain: float) -> tuple[Floats, Flags]:
+        """The points of their `lines` in one array, without bends finer than the `grain`; and which start a line."""
+        sizes = np.diff(self.first)[links]
+        starts = np.cumsum(sizes) - sizes
+        at = np.repeat(self.first[links] - starts, sizes) + np.arange(sizes.sum())
+        is_start = np.zeros(len(at), np.bool_)
+        is_start[starts] = True
+        steps = self._distances[at] // grain
+        kept = is_start | np.roll(is_start, -1) | (steps != np.roll(steps, 1))
+        at = at[kept]
+        return self.points[at] + self._rights[at] * np.repeat(offsets, sizes)[kept, None], is_start[kept]
+
+    @cached_property
+    def back(self) -> Ints:
+        """For each link, the one that runs against it along the same line, or -1."""
+        start, end = (self.points[at] @ [1, 1j] for at in (self.first[:-1], self.first[1:] - 1))
+        middle, sizes = start + end, np.diff(self.first)
+        order = np.lexsort((self.lengths, sizes, middle.imag, middle.real))
+        one, other = order[:-1], order[1:]
+        paired = (start[one] == end[other]) & (end[one] == start[other])
+        paired &= np.isclose(self.lengths[one], self.lengths[other], rtol=1e-4, atol=0)
+        paired[1:] &= ~paired[:-1]
+        back = np.full(len(sizes), -1)
+        back[one[paired]], back[other[paired]] = other[paired], one[paired]
+        return back
+
+    @cached_property
+    def _corners(self) -> Floats:
+        points = self.points[np.repeat(self.street, np.diff(self.first))]
+        return np.array([points.min(axis=0), points.max(axis=0)])
 
     @cached_property
     def _distances(self) -> Floats:

@@ -8,12 +8,14 @@ from pathlib import Path
 from ...agents import Run
 from ...sim.clock import format_clock
 from ...sim.errors import InputError
+from ...sim.ticker import stage, working
 from ..pages.templates import write_html
 from ..timeline import Moment, minutes_of, time_span
 from .page import playback_html
 from .video import save_video
 
 
+@working("making the playback")
 def save_playback(
     run: Run,
     path: str | os.PathLike[str],
@@ -38,7 +40,13 @@ def save_playback(
     if file.suffix.lower() in (".html", ".htm"):
         write_html(playback_html(run, span, speed), file)
     else:
-        save_video(run, file, span, speed, width, progress or (lambda done, total: None))
+
+        def report(done: int, total: int) -> None:
+            stage(f"drawing frame {done:,} of {total:,}")
+            if progress:
+                progress(done, total)
+
+        save_video(run, file, span, speed, width, report)
 
 
 def _span(run: Run, start: Moment | None, end: Moment | None) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 import os
 
 from ...agents import Run
+from ...sim.ticker import working
 from ..pages import Page, Section
 from ..verdict import ban_lines, deliveries_line, input_warnings, overload, verdict
 from .areas import area_sections
@@ -15,6 +16,7 @@ from .street import street_sections
 from .traffic import traffic_section
 
 
+@working("drawing the report")
 def save_report(run: Run, path: str | os.PathLike[str], *, playback: str | None = None) -> None:
     """Write the run's report as one HTML file. `playback` names a playback page beside it, to link to."""
     sections = [opening_section(run, playback), headline_section(run), *area_sections(run)]

@@ -5,6 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
@@ -33,7 +34,6 @@ class Checkpoint:
         self.path = folder / CHECKPOINT
         self._scenario = scenario.replace({"equilibrium.max_days": 1})  # a run may go on with more days
         self._carrier = carrier
-        self._own_inputs = self._inputs(STATE_VERSION)
 
     def write(self, state: Mapping[str, Any]) -> None:
         """Replace the state, whole or not at all."""
@@ -67,7 +67,7 @@ class Checkpoint:
                 f"{self.path} was saved by an older cityhaul, and the roads are now read differently, with their turns "
                 "and junctions. The run starts again at day 1 from the saved tours, so its results will differ."
             )
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warnings.warn(message, InputWarning, stacklevel=4)
         return stops
 
     @contextmanager
@@ -97,7 +97,11 @@ class Checkpoint:
         else:
             return
         message = f"{self.path}: {what}. They start as in a new carrier, so results may differ. {remedy}"
-        warnings.warn(message, InputWarning, stacklevel=4)
+        warnings.warn(message, InputWarning, stacklevel=5)
+
+    @cached_property
+    def _own_inputs(self) -> str:
+        return self._inputs(STATE_VERSION)
 
     def _inputs(self, version: int) -> str:
         return f"{_FINGERPRINTS[version](self._scenario)} {self._carrier.__qualname__}"

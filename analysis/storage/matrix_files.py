@@ -10,9 +10,11 @@ from ...scenarios.formats.omx import write_omx
 from ...scenarios.tables import write_table
 from ...scenarios.tables.files import replacing_file
 from ...sim.paths.skims import Matrices
+from ...sim.ticker import working
 from .map_files import period_labels
 
 
+@working("writing the matrices")
 def save_matrices(matrices: Matrices, path: str | os.PathLike[str]) -> None:
     """Write a CSV file with `from_site, to_site, period_start, minutes, km`.
 

@@ -1,8 +1,10 @@
-"""A run as a folder of CSV files, and back."""
+"""A run as a folder of tables, and back."""
 
 import dataclasses
 import json
 import os
+import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +19,9 @@ from ...scenarios.settings.schema import FORMAT_VERSION
 from ...scenarios.tables import write_table
 from ...scenarios.tables.writing import unescape
 from ...sim.network import Network
-from ..playback import save_playback
-from ..report import save_report
+from ...sim.ticker import working
 from .output import locate, replacing
+from .parquet_files import read_parquet, write_parquet
 
 QUEUE_TABLES = ["queues", "followers"]  # which only a day with queues has
 DAY_TABLES = [field.name for field in dataclasses.fields(Day) if field.name not in QUEUE_TABLES]
@@ -31,6 +33,8 @@ RUN_FILES = [
     "playback.html",
     *(f"{name}.csv" for name in [*RUN_TABLES, *AREA_TABLES, *QUEUE_TABLES, "network", "nodes", "turns", "water"]),
     *(f"first_day/{name}.csv" for name in [*DAY_TABLES, *QUEUE_TABLES]),
+    "links.parquet",
+    "first_day/links.parquet",
 ]
 
 _TEXT = ("truck", "carrier", "site", "kind", "depot", "type", "customer", "reason", "path")
@@ -41,27 +45,46 @@ _EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.sta
 _WHOLE = ("leg", "car", "changes", "customers", "entries", "deliveries")
 
 
+@working("writing the results")
 def save_run(run: Run, folder: str | os.PathLike[str], *, pages: bool = True) -> None:
     """Write a run's tables, summary and `pages`. They replace an earlier run's there, and nothing else."""
-    with replacing(Path(folder)) as draft:
-        (draft / "first_day").mkdir()
-        tables = {name: getattr(run, name) for name in [*_tables_of(run.summary), *QUEUE_TABLES]}
-        tables["network"], tables["nodes"] = network_tables(run.network)
-        if (turns := turn_table(run.network)) is not None:
-            tables["turns"] = turns
-        if run.network.water:
-            tables["water"] = water_table(run.network.water)
-        tables |= {f"first_day/{name}": getattr(run.first_day, name) for name in [*DAY_TABLES, *QUEUE_TABLES]}
-        for name, table in tables.items():
-            if table is not None:
-                write_table(table, draft / f"{name}.csv")
+    with replacing(Path(folder)) as draft, ThreadPoolExecutor(1) as writer:
+        tables = writer.submit(_write_tables, run, draft)  # mostly outside the GIL, while the pages are drawn
         text = json.dumps(run.summary, indent=2, ensure_ascii=False, allow_nan=False)
         (draft / "summary.json").write_text(text + "\n", encoding="utf-8")
         if pages:
+            from ..playback import save_playback
+            from ..report import save_report
+
             save_playback(run, draft / "playback.html")
             save_report(run, draft / "report.html", playback="playback.html")
+        tables.result()
 
 
+def _write_tables(run: Run, folder: Path) -> None:
+    (folder / "first_day").mkdir()
+    tables = {name: getattr(run, name) for name in [*_tables_of(run.summary), *QUEUE_TABLES]}
+    tables |= {f"first_day/{name}": getattr(run.first_day, name) for name in [*DAY_TABLES, *QUEUE_TABLES]}
+    tables["network"], tables["nodes"] = network_tables(run.network)
+    tables["turns"] = turn_table(run.network)
+    if run.network.water:
+        tables["water"] = water_table(run.network.water)
+    written: dict[int, Path] = {}  # a run of one day has the same tables twice
+    for name, table in tables.items():
+        path = folder / _file_of(name, run.summary)
+        if id(table) in written:
+            shutil.copyfile(written[id(table)], path)
+        elif table is not None:
+            (write_parquet if path.suffix == ".parquet" else write_table)(table, path)
+            written[id(table)] = path
+
+
+def _file_of(table: str, summary: dict[str, Any]) -> str:
+    form = summary.get("settings", {}).get("output", {}).get("links")
+    return f"{table}.parquet" if table.removeprefix("first_day/") == "links" and form == "parquet" else f"{table}.csv"
+
+
+@working("reading the run")
 def open_run(folder: str | os.PathLike[str]) -> Run:
     """The run that `cityhaul run` or `save_run` wrote to a folder."""
     root = Path(folder)
@@ -76,14 +99,15 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
 
     def read(names: list[str], within: str = "") -> dict[str, Any]:
         kept = [*names, *QUEUE_TABLES] if "queues" in summary else names
-        return {name: _read_table(locate(root, f"{within}{name}.csv"), network) for name in kept}
+        return {name: _read_table(locate(root, _file_of(within + name, summary)), network) for name in kept}
 
     tables = read(_tables_of(summary))
     first_day = Day(**read(DAY_TABLES, "first_day/"))
     run = Run(**tables, summary=summary, network=network, first_day=first_day)
-    for day, name in ((run, "links.csv"), (first_day, "first_day/links.csv")):
+    for day, name in ((run, "links"), (first_day, "first_day/links")):
         if len(day.links) != network.link_count * len(run.periods):
-            raise InputError(f"{root / name}: it lacks a row for each link in each period. Run the scenario again.")
+            path = root / _file_of(name, summary)
+            raise InputError(f"{path}: it lacks a row for each link in each period. Run the scenario again.")
     return run
 
 
@@ -110,6 +134,8 @@ def _read_summary(root: Path) -> dict[str, Any]:
 
 def _read_table(path: Path, network: Network) -> pd.DataFrame:
     """These files are our own, and may be large, so pandas reads them with the types that they were written from."""
+    if path.suffix == ".parquet":
+        return read_parquet(path)
     ids = {"link": network.link_ids} | dict.fromkeys(_NODES, network.node_ids)
     types: dict[str, Any] = dict.fromkeys(_TEXT, str)
     types |= dict.fromkeys(_WHOLE, int)

@@ -111,5 +111,5 @@ def _links(before: Run, after: Run) -> Iterator[ChangedInput]:
 def _settings(before: Run, after: Run) -> Iterator[ChangedInput]:
     old, new = (setting_texts(run) for run in (before, after))
     for name in old:
-        if old[name] != new[name] and name not in _LABELS and not name.startswith("columns."):
+        if old[name] != new[name] and name not in _LABELS and not name.startswith(("columns.", "output.")):
             yield ChangedInput(name, old[name], new[name])

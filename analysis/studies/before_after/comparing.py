@@ -11,6 +11,7 @@ import pandas as pd
 from ....agents import Carrier, Run, simulate
 from ....scenarios import InputError, Scenario, load
 from ....scenarios.tables import write_table
+from ....sim.ticker import working
 from ...pages.templates import write_html
 from ...playback.pair import pair_html
 from ...storage.output import check_folder, locate, replacing
@@ -65,6 +66,7 @@ class BeforeAfter:
         return f"<p><b>{escape(self.answer)}</b></p>{caveats}{self.results.to_html(index=False, max_rows=60)}"
 
 
+@working("comparing")
 def compare(
     before: Side,
     after: Side,

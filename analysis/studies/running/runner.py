@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypedDict, Unpack
 
 from ....agents.carrier import Carrier
 from ....scenarios import InputError, Scenario
+from ....sim.ticker import working
 from ...storage.output import check_folder
 from .cases import Case, Outcome
 from .jobs import Answer, Job
@@ -75,7 +76,7 @@ def open_runner(out: Folder, files: Sequence[str] = (), **options: Unpack[Option
     carrier_class = options.get("carrier_class", Carrier)
     workers = open_workers(options.get("workers"), options.get("scheduler"))
     try:
-        with ExitStack() as stack:
+        with working("running the study"), ExitStack() as stack:
             yield Runner(
                 SavedJobs(folder),
                 lambda: stack.enter_context(workers),

@@ -113,3 +113,14 @@ def test_degrees_are_projected_and_connectors_are_no_streets():
     assert streets.lengths[:2] == pytest.approx([1.112, 1.112], abs=1e-3)  # cos 60° is a half
     assert list(streets.street) == [True, True, False, False]
     assert streets.lines(np.array([0]), 0.5)[0] - streets.nodes[:2] == pytest.approx(np.array([[0, -0.5]] * 2))
+
+
+def test_a_large_map_drawn_in_few_paths_looks_like_one_drawn_link_by_link(example_run, monkeypatch):
+    def picture():
+        figure = analysis.plot_congestion(example_run)
+        return len(figure.axes[0].collections[0].get_paths()), np.asarray(theme.pixels(figure).reduce(4), float)
+
+    many, by_link = picture()
+    monkeypatch.setattr("cityhaul.analysis.figures.roads.MOST_SEPARATE_LINES", 0)
+    few, by_look = picture()
+    assert few < many / 20 and abs(by_link - by_look).mean() < 1 and abs(by_link - by_look).max() < 60
