@@ -14,8 +14,10 @@ from ..sim.driving.itinerary import Drive
 from ..sim.driving.load import Load
 from ..sim.driving.loaded_roads import LoadedRoads
 from ..sim.driving.truck_skims import TruckSkims
+from ..sim.routing.packed.rules import visit_loads
 from ..sim.threads import thread_count, workers
 from ..sim.traffic.model import TrafficModel
+from ..sim.warm_ups import expect_a_run
 from .carrier import Carrier, carrier_state, dispatcher_of, restore_carrier
 from .loop.equilibrium import Test, all_passed, judge, truck_test
 from .loop.moves import Moves, count_changed, move_carriers, move_trucks
@@ -68,6 +70,8 @@ class City(ScenarioModel):
         self._traffic: TrafficModel = self._users.traffic
         self._tests: dict[str, Test] = {}
         self._first_day: Day | None = None
+        loads = [visit_loads(dispatcher_of(carrier).terms) for carrier in self.carriers]
+        expect_a_run(self._threads, self._settings.search.method, min(loads, default=0))
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"_progress": None}
@@ -104,7 +108,7 @@ class City(ScenarioModel):
 
     def _first_day_moves(self) -> Moves:
         self._report("finding the cars' equilibrium")
-        self._traffic.start()
+        self._start_traffic()
         skims = self._skims(self._first_roads())
         trials = self._for_each_carrier(
             "planning tours", lambda carrier: dispatcher_of(carrier).first_plan(skims, self._starts)
@@ -113,6 +117,9 @@ class City(ScenarioModel):
         self._report("settling traffic")
         self._settle()
         return Moves()
+
+    def _start_traffic(self) -> None:
+        self._traffic.start()
 
     def _later_day_moves(self) -> Moves:
         self._report("changing plans and paths")

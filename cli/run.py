@@ -24,6 +24,9 @@ def run(
     threads: Threads = None,
 ) -> None:
     """Simulate a scenario, day after day, to equilibrium."""
+    from ..sim.warm_ups import expect_a_run
+
+    expect_a_run(threads)  # reading a scenario may compile already
     loaded = open_scenario(scenario, changes)
     from ..agents import Progress
     from ..analysis.running import run_scenario

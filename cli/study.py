@@ -194,6 +194,9 @@ class _JobProgress:
 
 
 def _study(name: str, common: _Common, **arguments: Any) -> None:
+    from ..sim.warm_ups import expect_a_run
+
+    expect_a_run(common.workers)  # reading a scenario may compile already
     scenario = open_scenario(common.scenario, common.changes)
     from .. import analysis
 

@@ -16,13 +16,13 @@ LAYERS = ["sim", "scenarios", "agents", "analysis", "cli"]
 # In each package, a part imports only those before it. Parts that are not listed come first.
 ORDER = {
     "": LAYERS,
-    "sim": ["compiled", "times", "paths", "driving", "traffic", "routing"],
+    "sim": ["compiled", "times", "paths", "driving", "traffic", "routing", "warm_ups"],
     "sim.routing": ["packed", "reasons", "set_partition", "search", "baselines", "solve"],
     "scenarios": [
         *("reading", "maps", "tables", "settings", "streets", "formats", "instances"),
         *("inputs", "generate", "scenario", "coverage", "totals", "fingerprint", "starter"),
     ],
-    "agents": ["planning", "carrier", "loop", "settled", "results", "city", "simulation"],
+    "agents": ["planning", "carrier", "loop", "settled", "results", "city", "case_city", "simulation"],
     "analysis": ["figures", "pages", "playback", "report", "storage", "drivers", "running", "studies", "calibration"],
 }
 STRANGERS = {

@@ -10,12 +10,15 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.sigutils import normalize_signature
+
+from .ahead import COMPILING
 
 LONGEST_NAME = 96  # of a file below the root, with the temporary ending that numba gives it
 
@@ -55,19 +58,29 @@ class KernelCache(FunctionCache):
 
     _impl_class: Any = _Located
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._module = function.__module__
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """The compiled code, or None if it has to be compiled."""
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:  # a damaged file fails in pickle or LLVM, in many ways
-            with suppress(OSError):
-                self.flush()
-            return None
+        """The compiled code, or None if it has to be compiled. It waits for a process that is compiling it."""
+        load = partial(self._load, sig, target_context)
+        return load() or COMPILING.wait_for(self._module, load)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         """Keep the compiled code, if the disk takes it."""
         with suppress(Exception):  # saving reads the index first, which may be damaged and read-only
             super().save_overload(sig, data)
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
+        """Two processes that save a kernel at once for different types may leave one's code under the other's name."""
+        try:
+            compiled = super().load_overload(sig, target_context)
+        except Exception:  # a damaged file fails in pickle or LLVM, in many ways
+            with suppress(OSError):
+                self.flush()
+            return None
+        return compiled if compiled and compiled.signature.args == tuple(normalize_signature(sig)[0]) else None
 
 
 @cache

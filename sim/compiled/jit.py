@@ -7,7 +7,7 @@ import numba
 from numba.extending import register_jitable
 
 from .cache import KernelCache, cache_root
-from .linking import INNER_COMPILER
+from .compilers import InnerCompiler, KernelCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 R = TypeVar("R")
@@ -20,7 +20,7 @@ _INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, may allocate, and is cached on disk."""
-    compiled = _njit(**_OPTIONS)(function)
+    compiled = _njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
     if cache_root():
         compiled._cache = KernelCache(function)  # what cache=True does, with numba's own class
     return compiled
@@ -31,17 +31,17 @@ def inner(function: Callable[..., R]) -> Callable[..., R]:
 
     numba checks the arguments, and unlike a type checker takes an array's element for the number that it is.
     """
-    return _njit(pipeline_class=INNER_COMPILER, **_INNER)(function)
+    return _njit(pipeline_class=InnerCompiler, **_INNER)(function)
 
 
 def outlined(function: Callable[..., R]) -> Callable[..., R]:
     """Like `inner`, for a long function that an `inline` one calls, and that numba would otherwise inline as well."""
-    return _njit(forceinline=False, pipeline_class=INNER_COMPILER, **_INNER)(function)
+    return _njit(forceinline=False, pipeline_class=InnerCompiler, **_INNER)(function)
 
 
 def inline(function: Callable[..., R]) -> Callable[..., R]:
     """Like `inner`, for a short function in a hot loop: its body replaces each call."""
-    return _njit(forceinline=True, pipeline_class=INNER_COMPILER, **_INNER)(function)
+    return _njit(forceinline=True, pipeline_class=InnerCompiler, **_INNER)(function)
 
 
 def shared(function: Callable[..., R]) -> Callable[..., R]:

@@ -96,15 +96,20 @@ def compile_search(method: RoutingMethod = "search", problem: RoutingProblem | N
     The search for a `problem` with several windows or loads, pickups, skills, releases, optional customers or breaks
     is compiled apart.
     """
-    _route_toy(method, visit_loads(problem) if problem and method == "search" else 0)
+    route_toy(method, visit_loads(problem) if problem and method == "search" else 0)
 
 
 @cache
-def _route_toy(method: RoutingMethod, loads: int) -> None:
+def route_toy(method: RoutingMethod, loads: int) -> None:
+    """Once in a process."""
+    route(toy_problem(loads), method=method)
+
+
+def toy_problem(loads: int) -> RoutingProblem:
+    """Two customers, for whom the search is compiled as for any problem with so many `visit_loads`."""
     customers = [Customer(site=1), Customer(site=1, demands={str(kind): 0.0 for kind in range(1, loads)})]
     fleet = [TruckType(depot=0, count=1)]
-    toy = RoutingProblem(minutes=np.ones((2, 2)), depots=[Depot(site=0)], customers=customers, fleet=fleet)
-    route(toy, method=method)
+    return RoutingProblem(minutes=np.ones((2, 2)), depots=[Depot(site=0)], customers=customers, fleet=fleet)
 
 
 def _argument_faults(seed: int, iterations: int | None, seconds: float | None, threads: int) -> Iterator[str]:

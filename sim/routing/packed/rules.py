@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Flags, Floats
 from ...compiled.jit import inline
 from ..loads import capacity_for, handover, kinds_of_load
-from ..parts import Customer, lacking_skills
+from ..parts import Customer, Terms, lacking_skills
 from ..problem import RoutingProblem
 from ..windows import gaps_between, packed_gaps, windows_of
 
@@ -39,7 +39,7 @@ def has_rules(rules: Rules | None) -> bool:
     return rules is not None
 
 
-def visit_loads(problem: RoutingProblem) -> int:
+def visit_loads(problem: RoutingProblem | Terms) -> int:
     """The kinds of load that a visit has room for, or 0 if the problem has no `Rules`. It decides what is compiled."""
     in_use = any(map(_has_rules, problem.customers)) or any(truck.break_minutes for truck in problem.fleet)
     return room_for_loads(len(kinds_of_load(problem.customers))) if in_use else 0

@@ -66,3 +66,12 @@ def test_no_kernels_file_has_a_longer_name_than_the_one_that_a_folder_is_tried_w
             folder = cache._digest(Path(source))
             lengths.append(len(f"{folder}/{source.stem}.{name}-999.py311.99.nbc.tmp.{'x' * 16}"))
     assert cache.LONGEST_NAME - 30 < max(lengths) <= cache.LONGEST_NAME
+
+
+def test_code_that_lies_under_the_name_of_other_types_is_not_run(choose, tmp_path):
+    choose(tmp_path)
+    compiled = kernel(double)
+    assert (compiled(4), compiled(0.25)) == (8, 0.5)
+    for_whole_numbers, for_fractions = sorted(tmp_path.rglob("*.nbc"))
+    for_fractions.write_bytes(for_whole_numbers.read_bytes())
+    assert kernel(double)(0.25) == 0.5
