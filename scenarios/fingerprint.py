@@ -44,6 +44,13 @@ def fingerprint(scenario: Scenario) -> str:
     return digest(json.dumps(settings, sort_keys=True).encode(), contents)
 
 
+def cars_fingerprint(scenario: Scenario) -> str:
+    """The same for scenarios whose cars, with no truck on the roads, come to the same equilibrium."""
+    settings = scenario.settings.model_dump_json(exclude={"name", "search"})
+    contents = [scenario.network, trips_as_read(scenario), speeds_of(scenario) or (), rules_of(scenario).roads.bans]
+    return digest(settings.encode(), contents)
+
+
 def input_digests(scenario: Scenario) -> dict[str, str]:
     """A short one for each input, by which a comparison of two runs tells which of them differ."""
     tables = {"depots": DEPOT_COLUMNS, "fleet": FLEET_COLUMNS, "customers": CUSTOMER_COLUMNS}

@@ -31,13 +31,17 @@ SEARCH_AGAIN_ABOVE = (0.0, 0.3, 0.5, 0.5)
 
 
 class Dispatcher:
-    """Keeps the plan in use, in its `garage` and `unserved`, and the `gain` of the best other one that it knows."""
+    """Keeps the plan in use, in its `garage` and `unserved`, and the `gain` of the best other one that it knows.
+
+    `first_iterations` are the steps of its first search, for each customer. With none, it keeps its first start.
+    """
 
     def __init__(self, model: mesa.Model, inputs: CarrierInputs, behaviour: Behaviour) -> None:
         self.inputs = inputs
         self.garage = Garage(model, inputs)
         self.unserved: Sequence[Unserved] = ()
         self.gain = Gain()
+        self.first_iterations = inputs.settings.search.first_iterations
         self._planner = Planner(inputs, behaviour)
         self._settings = inputs.settings
         self._tolerance = inputs.settings.equilibrium
@@ -53,8 +57,10 @@ class Dispatcher:
         self._planner.find_alternatives(skims.roads)
         problems = self._planner.problems_on(skims)
         starts = [tours for stops in earlier if (tours := earlier_tours(self.inputs, stops))]
+        effort = self.first_iterations
+        if not effort:
+            starts, effort = starts[:1], 0 if starts else self._settings.search.first_iterations
         start = self._planner.best_start(problems(ShortLegs.NONE), starts)
-        effort = self._settings.search.first_iterations
         return self._planner.propose(problems, self._current(skims.roads), start, self._seeds(0, 0), effort).trial
 
     def review(self, skims: TruckSkims, day: int) -> None:

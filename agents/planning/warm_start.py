@@ -14,9 +14,8 @@ def earlier_tours(inputs: CarrierInputs, stops: pd.DataFrame) -> list[Tour]:
     customers = {name: at for at, name in enumerate(inputs.customer_ids)}
     spare = [truck_type.count for truck_type in inputs.terms.fleet]
     tours = []
-    for _, rows in stops[stops["carrier"] == inputs.name].groupby("truck", sort=False):
+    for calls in _calls_by_truck(stops[stops["carrier"] == inputs.name]):
         visits, trips = [], 1
-        calls = rows.loc[rows["kind"] != "break", ["site", "kind", "quantity"]].to_numpy().tolist()
         for site, kind, quantity in calls[1 : -1 if calls[-1][1] == "depot" else None]:
             if kind != "customer":
                 visits.append(Stop(None, quantity, 0.0, 0.0, 0.0))
@@ -27,10 +26,19 @@ def earlier_tours(inputs: CarrierInputs, stops: pd.DataFrame) -> list[Tour]:
         if has_customers and any(spare):
             load = sum(stop.quantity for stop in visits) / trips
             served = [inputs.terms.customers[stop.customer] for stop in visits if stop.customer is not None]
-            truck_type = _best_fit(inputs, spare, rows["site"].iloc[0], load, served)
+            truck_type = _best_fit(inputs, spare, calls[0][0], load, served)
             spare[truck_type] -= 1
             tours.append(Tour(truck_type, 0.0, tuple(visits), 0.0, 0.0, 0.0))
     return tours
+
+
+def _calls_by_truck(stops: pd.DataFrame) -> list[list[tuple[str, str, float]]]:
+    """The site, kind and quantity of each stop but the breaks."""
+    calls: dict[str, list[tuple[str, str, float]]] = {}
+    for truck, site, kind, quantity in stops[["truck", "site", "kind", "quantity"]].to_numpy().tolist():
+        if kind != "break":
+            calls.setdefault(truck, []).append((site, kind, quantity))
+    return list(calls.values())
 
 
 def _best_fit(inputs: CarrierInputs, spare: Sequence[int], depot: str, load: float, served: Sequence[Customer]) -> int:

@@ -1,14 +1,19 @@
 """Studies: a question, answered by many runs."""
 
-from .ban import ban_study
-from .before_after import BeforeAfter, compare
-from .departure import departure_study
-from .depots import depots_study
-from .planning import planning_study
-from .reliability import reliability_study
-from .sensitivity import sensitivity_study
-from .split import split_study
-from .study import Study
+from typing import TYPE_CHECKING
+
+from ...sim.lazy_names import lazy_names
+
+if TYPE_CHECKING:
+    from .ban import ban_study
+    from .before_after import BeforeAfter, compare
+    from .departure import departure_study
+    from .depots import depots_study
+    from .planning import planning_study
+    from .reliability import reliability_study
+    from .sensitivity import sensitivity_study
+    from .split import split_study
+    from .study import Study
 
 __all__ = [
     "BeforeAfter",
@@ -22,3 +27,7 @@ __all__ = [
     "sensitivity_study",
     "split_study",
 ]
+
+# A worker imports only the runner and what its cases measure, and so neither plots nor pages.
+_HOMES = ["study", "departure", "depots", "ban", "planning", "reliability", "sensitivity", "split", "before_after"]
+__getattr__, __dir__ = lazy_names(__name__, _HOMES)

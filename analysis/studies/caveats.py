@@ -27,6 +27,11 @@ def about_flaws(comparison: Comparison) -> Iterator[str]:
         names = [outcome.name for outcome in comparison.outcomes if flaw in comparison.flaws[outcome]]
         if names:
             yield f"{opening}: {listed(names)}."
+    if dropped := [outcome.name for outcome in comparison.outcomes if outcome.dropped]:
+        yield (
+            "Dropped as clearly behind a case that counts, so the figures are those of a day that had not settled: "
+            f"{listed(dropped)}. results.csv says why, and --open CASE settles one."
+        )
 
 
 def about_service(comparison: Comparison) -> Iterator[str]:
@@ -78,9 +83,12 @@ def about_method(scenario: Scenario, comparison: Comparison) -> str:
         noise = f"Figures are means, and bars {CONFIDENCE:.0%} intervals. A difference within its interval is none."
     if "seed" in comparison.outcomes[0].case.varied:
         same_seeds = "the seeds that are named"
+    ends = "settled or the days ran out"
+    if any(outcome.dropped for outcome in comparison.outcomes):
+        ends = "settled, the days ran out, or the case was dropped"
     return (
         f"The study simulated {count(len(comparison.outcomes), 'case')} with {same_seeds}, until traffic and carriers "
-        f"settled or the days ran out. An equilibrium may leave a carrier a saving of "
+        f"{ends}. An equilibrium may leave a carrier a saving of "
         f"{scenario.settings.equilibrium.carrier_share:.1%} of its driving cost, so cases closer than that cannot be "
         f"told apart. {noise} Unless the fleet has prices, a tour's cost is its duration in minutes."
     )

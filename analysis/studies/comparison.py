@@ -17,6 +17,7 @@ class Flaw(Enum):
     """Why a case does not count: a `label` for plots and tables, and a `phrase` to follow its name."""
 
     FAILED = "failed", "failed"
+    DROPPED = "dropped", "was dropped"
     UNSETTLED = "not converged", "did not converge"
     LATE = "late", "runs late at hard limits"
     OUT_OF_RANGE = "out of range", "drives beyond a truck's range"
@@ -52,6 +53,10 @@ class Comparison:
         """Whether it has no flaw."""
         return not self.flaws[outcome]
 
+    def may_work(self, outcome: Outcome) -> bool:
+        """Whether nothing is known against it but, if it was dropped, its cost."""
+        return self.flaws[outcome] in ([], [Flaw.DROPPED])
+
     def serves_all(self, outcome: Outcome) -> bool:
         """Whether it ran, and delivers as much as any case does. If not, its totals are smaller for doing less."""
         return not {Flaw.FAILED, Flaw.SERVES_FEWER, Flaw.SERVES_NO_ONE} & set(self.flaws[outcome])
@@ -65,8 +70,9 @@ class Comparison:
         return ", ".join(flaw.label for flaw in self.flaws[outcome])
 
     def why_not(self, outcome: Outcome) -> str:
-        """Its flaws, to follow its name in a sentence."""
-        return listed([flaw.phrase for flaw in self.flaws[outcome]])
+        """Its flaws, to follow its name in a sentence. Of a dropped case, what it was dropped for is enough."""
+        flaws = self.flaws[outcome][-1:] if outcome.dropped else self.flaws[outcome]
+        return listed([flaw.phrase for flaw in flaws])
 
     def why_none(self, among: Sequence[Outcome]) -> str:
         """The flaws of these cases, to follow the word "each"."""
@@ -90,8 +96,10 @@ class Comparison:
     def _find_flaws(self, outcome: Outcome) -> list[Flaw]:
         if outcome.error:
             return [Flaw.FAILED]
-        breaches = [answer["breaches"] for answer in outcome.answers]
         serves_fewer = self._serves_fewer(outcome)
+        if outcome.dropped:  # its last day says nothing of whether it would have settled, or been late
+            return [Flaw.DROPPED, Flaw.SERVES_FEWER] if serves_fewer else [Flaw.DROPPED]
+        breaches = [answer["breaches"] for answer in outcome.answers]
         has = {
             Flaw.UNSETTLED: not outcome.converged,
             Flaw.LATE: any(found["late"] for found in breaches),

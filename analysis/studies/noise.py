@@ -24,12 +24,12 @@ def alike(one: Outcome, other: Outcome, figure: str = "cost", carrier: str | Non
     replications, which share seeds, the difference must also lie outside its own confidence interval.
     """
     difference = one.values(figure, carrier) - other.values(figure, carrier)
-    blur = scale * max(_tolerated(outcome, figure, carrier) for outcome in (one, other))
+    blur = scale * max(tolerated(outcome, figure, carrier) for outcome in (one, other))
     return bool(abs(difference.mean()) <= max(blur, half_interval(difference)))
 
 
-def _tolerated(outcome: Outcome, figure: str, carrier: str | None) -> float:
-    """A carrier that pays nothing for driving measures a saving against its whole cost."""
+def tolerated(outcome: Outcome, figure: str, carrier: str | None) -> float:
+    """The saving that an equilibrium may leave. A carrier that pays nothing for driving counts its whole cost."""
     share = outcome.case.scenario.settings.equilibrium.carrier_share
     if figure.endswith("hours"):
         return share * outcome.mean("truck_driving_hours", carrier)

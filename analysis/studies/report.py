@@ -23,7 +23,7 @@ from .comparison import Comparison
 from .results_table import results_table
 from .running.cases import Outcome
 from .running.runner import Folder
-from .study import Study
+from .study import Study, all_settled
 from .wording import share_text
 
 HEADINGS = {
@@ -78,9 +78,9 @@ def conclude(scenario: Scenario, comparison: Comparison, conclusion: Conclusion,
         sections.insert(1, Section("Read it with this in mind", reminders))
     sections.append(_all_cases(comparison, conclusion, results))
     sections.append(Section("How far to trust it", [about_method(scenario, comparison)]))
-    all_settled = results["converged"].all()
-    lead = answer if all_settled else f"{answer} Not every case settled; see below."
-    tone: Tone = "" if all_settled and comparison.eligible else "bad"
+    is_settled = all_settled(results)
+    lead = answer if is_settled else f"{answer} Not every case settled; see below."
+    tone: Tone = "" if is_settled and comparison.eligible else "bad"
     page = Page(scenario.settings.name, lead, sections, f"{conclusion.kind} study", tone, reading_of(scenario).warnings)
     reruns = [(outcome.name, None if outcome.error else outcome.rerun) for outcome in comparison.outcomes]
     study = Study(answer, caveats, results, conclusion.tables, page, reruns)

@@ -23,6 +23,7 @@ def results_table(comparison: Comparison, marks: Mapping[str, Sequence[Any]]) ->
     for name, values in marks.items():
         table[name] = list(values)
     table["flaw"] = [comparison.label(outcome) for outcome in outcomes]
+    table["dropped"] = [outcome.dropped for outcome in outcomes]
     table["error"] = [outcome.error for outcome in outcomes]
     return table
 

@@ -17,6 +17,11 @@ from ..storage.output import replacing
 from .running.reruns import Rerun
 
 
+def all_settled(results: pd.DataFrame) -> bool:
+    """Whether every case of a study's results converged or was dropped."""
+    return bool((results["converged"] | results["dropped"].astype(bool)).all())
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     """The `answer` in a sentence, what must be known beside it, `results` with a row a case, and further `tables`."""
@@ -30,8 +35,8 @@ class Study:
 
     @property
     def converged(self) -> bool:
-        """Whether every case ran and converged."""
-        return bool(self.results["converged"].all())
+        """Whether every case ran and converged, but for those that were dropped."""
+        return all_settled(self.results)
 
     @property
     def cases(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import ceil
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,12 +27,13 @@ from ...figures.theme import (
     series_colours,
     shorten,
 )
-from ..charts import OF_FLAWS, draw_curve, estimates, flaw_key
+from ..charts import OF_FLAWS, Estimates, draw_curve, estimates, flaw_key
 from ..comparison import Comparison
 from ..running.cases import Outcome
 from .cases import time_of
 
 MOST_CARRIERS_DRAWN = 9
+_DROPPED: dict[str, Any] = {"marker": "o", "markersize": 5, "markerfacecolor": PAPER, "linestyle": ""}
 _PANELS = {
     "cost": "Cost",
     "truck_hours": "Duration, hours",
@@ -48,12 +50,14 @@ def plot_by_start_time(comparison: Comparison, best: Sequence[Outcome]) -> Figur
     figure, panels = new_panels(list(_PANELS.values()), 3, FULL, 6.2)
     times = np.array([time_of(outcome.case) for outcome in fixed])
     may_win = np.array([comparison.may_win(outcome) for outcome in fixed])
+    dropped = np.array([bool(outcome.dropped) and comparison.may_work(outcome) for outcome in fixed])
     wins = np.array([outcome in best[:1] for outcome in fixed])
     for axes, name in zip(panels, _PANELS, strict=True):
         found = estimates(fixed, name, comparison.carrier)
         if name not in OF_FLAWS:
-            found = found.only(may_win)
-        draw_curve(axes, times, found, may_win)
+            found = found.only(may_win | dropped)
+        axes.plot(times[dropped], found.mean[dropped], color=MUTED, **_DROPPED)
+        draw_curve(axes, times[~dropped], Estimates(*(values[~dropped] for values in found)), may_win[~dropped])
         axes.plot(times[wins], found.mean[wins], "o", color=GOOD, markersize=11, markeredgecolor=PAPER)
         if comparison.may_win(free):
             axes.axhline(free.mean(name, comparison.carrier), color=MUTED, linestyle="--", linewidth=1.2)
@@ -65,7 +69,10 @@ def plot_by_start_time(comparison: Comparison, best: Sequence[Outcome]) -> Figur
         keys["the best"] = line_key(GOOD, marker="o", markersize=10, linestyle="")
     if comparison.may_win(free):
         keys["each truck chooses"] = line_key(MUTED, linestyle="--", linewidth=1.2)
-    legend(panels[0], keys | flaw_key(comparison, fixed), handlelength=2)
+    if dropped.any():
+        keys["dropped: its first day"] = line_key(MUTED, **_DROPPED)
+    flawed = [outcome for outcome in fixed if not comparison.may_work(outcome)]
+    legend(panels[0], keys | flaw_key(comparison, flawed), handlelength=2)
     return figure
 
 

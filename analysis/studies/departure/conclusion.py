@@ -10,6 +10,7 @@ from ....sim.clock import format_clock
 from ...pages import Chart, ReportTable, Section
 from ..comparison import Comparison
 from ..noise import alike
+from ..race import Goal, Race
 from ..report import HEADINGS, Conclusion
 from ..running.cases import Outcome
 from ..wording import change, listed
@@ -23,18 +24,21 @@ _CARRIER_HEADINGS = {
     "best_departure": "best time tried",
     "as_good": "as good",
     "at_edge": "may be better beyond",
+    "dropped": "dropped, but may suit it",
     "cost": "its cost",
     "free_cost": "cost if each truck chooses",
     "free_saving_share": "saving",
 }
-_BY_TIME = "Duration is driving, waiting and serving. The cost and hours of a time that does not count are not drawn."
+_BY_TIME = "Duration is driving, waiting and serving. The cost and hours of a time that does not work are not drawn."
 _CURVES = (
     "The tours of the free case, each moved alone through the settled traffic. Grey ignores windows; "
     "colour includes waiting, and is drawn only where the tour is punctual."
 )
 
 
-def departure_conclusion(comparison: Comparison, spans: Mapping[str, TimeSpan], no_windows: bool) -> Conclusion:
+def departure_conclusion(
+    comparison: Comparison, spans: Mapping[str, TimeSpan], no_windows: bool, race: Race
+) -> Conclusion:
     """Of the times in order, and last the free case. `spans` are the possible times of each carrier that is moved."""
     *fixed, free = outcomes = comparison.outcomes
     best = comparison.best("cost", among=fixed)
@@ -45,7 +49,7 @@ def departure_conclusion(comparison: Comparison, spans: Mapping[str, TimeSpan], 
     caveats += _workable_times(comparison, span)
     curves = pd.DataFrame([] if free.error else free.answers[0]["curves"], columns=CURVE_COLUMNS)
     curves = curves[curves["carrier"].isin(spans)]
-    by_carrier = pd.DataFrame([_carrier_row(Comparison(outcomes, name), spans[name]) for name in spans])
+    by_carrier = pd.DataFrame([_carrier_row(Comparison(outcomes, name), spans[name], race) for name in spans])
     sections = [Section("", [Chart(plot_by_start_time(comparison, best), _BY_TIME)])]
     if len(spans) > 1:
         sections.append(_carriers_section(by_carrier))
@@ -102,12 +106,13 @@ def _answer(comparison: Comparison, best: Sequence[Outcome], span: TimeSpan) -> 
 def _workable_times(comparison: Comparison, span: TimeSpan) -> Iterator[str]:
     fixed = comparison.outcomes[:-1]
     stretches = []
-    for works, stretch in groupby(fixed, comparison.may_win):
+    for works, stretch in groupby(fixed, comparison.may_work):
         first, *rest = _names(list(stretch))
         if works:
             stretches.append(f"{first} to {rest[-1]}" if rest else first)
     if stretches:
-        yield f"Of the times tried, these work: {listed(stretches)}."
+        work = "work, or were dropped only for their cost" if any(outcome.dropped for outcome in fixed) else "work"
+        yield f"Of the times tried, these {work}: {listed(stretches)}."
     day_end = fixed[0].case.scenario.periods.edges[-1]
     if span.first <= span.last < day_end:
         yield f"After {format_clock(span.last)}, a hard window or closing time would be missed even on empty roads."
@@ -116,19 +121,24 @@ def _workable_times(comparison: Comparison, span: TimeSpan) -> Iterator[str]:
 def _carriers_section(by_carrier: pd.DataFrame) -> Section:
     meaning = (
         "Each is judged by its own cost and customers, in the traffic when all trucks leave at that time. A carrier "
-        "may do better at a time that was not tried, as it does not suit the others. Study it alone with --carrier."
+        "may do better at a time that was not tried, or was dropped, as it does not suit the others. "
+        "Study it alone with --carrier."
     )
-    shown = by_carrier[list(_CARRIER_HEADINGS)].rename(columns=_CARRIER_HEADINGS)
+    columns = [name for name in _CARRIER_HEADINGS if name != "dropped" or by_carrier[name].any()]
+    shown = by_carrier[columns].rename(columns=_CARRIER_HEADINGS)
     return Section("The best time for each carrier", [meaning, ReportTable(shown, "", {"saving": "{:.1%}"})])
 
 
-def _carrier_row(comparison: Comparison, span: TimeSpan) -> dict[str, object]:
+def _carrier_row(comparison: Comparison, span: TimeSpan, race: Race) -> dict[str, object]:
     *fixed, free = comparison.outcomes
     carrier = comparison.carrier
     best = comparison.best("cost", among=fixed)
     cost = best[0].mean("cost", carrier) if best else nan
     free_cost = free.mean("cost", carrier) if comparison.may_win(free) else nan
     no_time = "none works" if any(map(comparison.serves_all, fixed)) else "none serves all"
+    dropped = [outcome for outcome in fixed if outcome.dropped and comparison.may_work(outcome)]
+    if best:
+        dropped = [outcome for outcome in dropped if race.may_suit(outcome.case, Goal(carrier=carrier), best[0])]
     return {
         "carrier": carrier,
         "best_departure": best[0].name if best else no_time,
@@ -137,6 +147,7 @@ def _carrier_row(comparison: Comparison, span: TimeSpan) -> dict[str, object]:
         "free_cost": free_cost,
         "free_saving_share": 1 - free_cost / cost if cost else nan,
         "at_edge": bool(best) and is_at_open_edge(comparison, best[0], span),
+        "dropped": listed(_names(dropped), most=24),
     }
 
 

@@ -22,7 +22,7 @@ def edge_sentences(comparison: Comparison, best: Outcome, span: TimeSpan) -> Ite
             outlook = "may be better" if is_possible else "could not serve everyone"
             how_much = beyond if is_possible else f"a quarter of an hour {beyond}"
             yield f"{best.name} is the {extreme} time tried, and leaving {how_much} {outlook}."
-        elif not comparison.may_win(fixed[at]):
+        elif not comparison.may_work(fixed[at]):
             yield _beside_a_flaw(comparison, best, fixed[at])
 
 

@@ -1,14 +1,17 @@
 """When should the trucks leave?"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Unpack
 
 from ....scenarios import Scenario
 from ..checks import check_carrier
 from ..comparison import Comparison
+from ..race import Goal, Race
 from ..report import conclude
 from ..running.cases import Case, Outcome
 from ..running.runner import Folder, Options, open_runner
+from ..running.shortcuts import is_large, shortcut_for
 from ..study import Study
 from .cases import fixed_case, free_case, time_of, without_windows
 from .conclusion import departure_conclusion
@@ -30,7 +33,8 @@ def departure_study(
     Args:
         out: a folder for the report, which also lets an interrupted study resume.
         times: clock times or minutes after midnight. By default every hour that could serve everyone is tried, and
-            then the best time and the ends of the workable range are found to a quarter of an hour.
+            then the best time and the ends of the workable range are found to a quarter of an hour. Those that
+            are clearly dearer on their first day may be dropped; times that you give never are.
         carrier: fix only this carrier's departures, and judge by its cost.
         ignore_windows: let those carriers serve their customers at any time.
         options: `replications`, `workers`, `scheduler` and `progress`, as in every study.
@@ -40,7 +44,9 @@ def departure_study(
     if ignore_windows:
         scenario = without_windows(scenario, carriers)
     batch = [] if times is None else given_times(scenario, times)
-    free = free_case(scenario, carriers)
+    shortcut = shortcut_for(scenario)
+    may_drop = times is None and is_large(scenario)
+    free = replace(free_case(scenario, carriers), shortcut=shortcut)
     with open_runner(out, ["carriers.csv", "tour_durations.csv"], **options) as runner:
         search = None
         if not batch:
@@ -57,18 +63,21 @@ def departure_study(
             return abs(time_of(other) - time)
 
         def cases(times: Sequence[float]) -> list[Case]:
-            return [fixed_case(scenario, carriers, time) for time in times]
+            plain = [fixed_case(scenario, carriers, time) for time in times]
+            return [replace(case, shortcut=shortcut, may_be_dropped=may_drop) for case in plain]
 
-        chosen_freely, *fixed = runner.run([free, *cases(batch)], distance)
-        comparison = _compare(fixed, chosen_freely, carrier)
+        race = Race(runner, distance, Goal(carrier=carrier))
+        _, *scouted = race.scout([free, *cases(batch)])
+        while search and may_drop and (batch := search.times_to_scout(Comparison(_in_order(scouted), carrier))):
+            scouted += race.scout(cases(batch))
+        chosen_freely, *fixed = race.run([free, *(outcome.case for outcome in scouted)])
+        comparison = Comparison([*_in_order(fixed), chosen_freely], carrier)
         while search and (batch := search.next_times(comparison)):
-            fixed += runner.run(cases(batch), distance)
-            comparison = _compare(fixed, chosen_freely, carrier)
+            fixed += race.run(cases(batch))
+            comparison = Comparison([*_in_order(fixed), chosen_freely], carrier)
     spans = possible_times(scenario, carriers, chosen_freely)
-    return conclude(scenario, comparison, departure_conclusion(comparison, spans, ignore_windows), out)
+    return conclude(scenario, comparison, departure_conclusion(comparison, spans, ignore_windows, race), out)
 
 
-def _compare(fixed: Sequence[Outcome], free: Outcome, carrier: str | None) -> Comparison:
-    """The times in order, and last the free case."""
-    in_order = sorted(fixed, key=lambda outcome: time_of(outcome.case))
-    return Comparison([*in_order, free], carrier)
+def _in_order(fixed: Sequence[Outcome]) -> list[Outcome]:
+    return sorted(fixed, key=lambda outcome: time_of(outcome.case))

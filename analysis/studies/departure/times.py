@@ -41,14 +41,18 @@ class TimeSearch:
     def next_times(self, comparison: Comparison) -> list[float]:
         """Halfway into the gaps beside the best time, and those beyond the first and the last workable one."""
         fixed = comparison.outcomes[:-1]
+        return self._halves(fixed, list(filter(comparison.may_work, fixed)), _most_promising(comparison, fixed))
+
+    def times_to_scout(self, first_days: Comparison) -> list[float]:
+        """Likewise beside the cheapest first day, so that no time is settled that a nearer look would have dropped."""
+        serving = list(filter(first_days.serves_all, first_days.outcomes))
+        by_cost = sorted(serving, key=lambda outcome: outcome.mean("cost", first_days.carrier))
+        return self._halves(first_days.outcomes, [], by_cost[:1])
+
+    def _halves(self, fixed: Sequence[Outcome], workable: Sequence[Outcome], best: Sequence[Outcome]) -> list[float]:
         tried = [time_of(outcome.case) for outcome in fixed]
-        workable = [time_of(outcome.case) for outcome in fixed if comparison.may_win(outcome)]
-        gaps = []
-        for outcome in _most_promising(comparison, fixed):
-            time = time_of(outcome.case)
-            gaps += [self._gap_before(time, tried), self._gap_after(time, tried)]
-        if workable:
-            gaps += [self._gap_before(workable[0], tried), self._gap_after(workable[-1], tried)]
+        gaps = [self._gap_before(time_of(outcome.case), tried) for outcome in (*best, *workable[:1])]
+        gaps += [self._gap_after(time_of(outcome.case), tried) for outcome in (*best, *workable[-1:])]
         return sorted({gap[len(gap) // 2] for gap in gaps if gap})
 
     def _gap_before(self, time: float, tried: Sequence[float]) -> list[float]:

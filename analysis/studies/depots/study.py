@@ -1,6 +1,7 @@
 """How many depots should a carrier open, where, and how large? (After Junaedi.)"""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import chain, zip_longest
 from typing import Unpack
 
@@ -9,9 +10,11 @@ from ....scenarios.tables import Source
 from ...verdict import count
 from ..checks import check_carrier
 from ..comparison import Comparison
+from ..race import Goal, Race
 from ..report import conclude
 from ..running.cases import Case, Outcome
 from ..running.runner import Folder, Options, Runner, open_runner
+from ..running.shortcuts import Shortcut, is_large, shortcut_for
 from ..study import Study
 from .candidates import made_up_candidates, read_candidates
 from .cases import check_ids, depot_case
@@ -72,13 +75,30 @@ def _search(
     def depots_apart(one: Case, other: Case) -> int:
         return len(set(choices[one]) ^ set(choices[other]))
 
+    hauls = siting.hauls
+    race = Race(runner, depots_apart, Goal("carrier_cost", hauls.carrier, hauls.scale, "traffic_hours"))
+    shortcut = _shortcut(runner, scenario, hauls.carrier)
+
+    def case_of(choice: Choice) -> Case:
+        return replace(depot_case(scenario, siting, choice), shortcut=shortcut, may_be_dropped=is_large(scenario))
+
     while batch := batch[: max_cases - len(tried)]:
-        cases = {depot_case(scenario, siting, choice): choice for choice in batch}
+        cases = {case_of(choice): choice for choice in batch}
         choices |= cases
-        for outcome in runner.run(list(cases), depots_apart):
+        for outcome in race.run(list(cases)):
             tried[outcome] = choices[outcome.case]
         batch = _next_batch(siting, tried)
     return tried
+
+
+def _shortcut(runner: Runner, scenario: Scenario, carrier: str) -> Shortcut | None:
+    """The other carriers are the same in every case, so all start from the tours that they have in today's city."""
+    shortcut = shortcut_for(scenario)
+    others = [name for name in scenario.carriers if name != carrier]
+    if not (shortcut and others):
+        return shortcut
+    (today,) = runner.run([Case("today's depots", {}, scenario)])
+    return shortcut if today.error else shortcut.keeping(others, [answer["tours"] for answer in today.answers])
 
 
 def _next_batch(siting: Siting, tried: Mapping[Outcome, Choice]) -> list[Choice]:

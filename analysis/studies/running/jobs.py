@@ -9,10 +9,9 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from ....agents.carrier import Carrier
 from ....agents.city import City, settled
+from ....agents.planning.itineraries import DrivenTour
 from ....agents.results.day_tables import stops_table
 from ....agents.results.overload import overload_warning
 from ....agents.results.totals import carriers_table, day_totals
@@ -20,10 +19,10 @@ from ....agents.settled import SettledCarrier, SettledCity
 from ....scenarios import Scenario
 from ....scenarios.fingerprint import fingerprint
 from ....sim.routing import Plan, RoutingProblem, Tour
-from .limits import city_breaches
+from .cities import open_city
+from .limits import ServiceFloor, city_breaches
 
 Answer = dict[str, Any]
-Tours = Mapping[str, list[Any]]  # the columns of a table of stops that a search can start from
 
 
 @cache
@@ -39,13 +38,20 @@ def _code_digest() -> str:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """Settle a scenario from these tours. The answer also has the entries of `measure(settled_city, **arguments)`."""
+    """Settle a scenario, or only scout its first day, with a start as in `open_city`.
+
+    The answer also has the entries of `measure(settled_city, **arguments)`. A city that misses the `floor`
+    is given up.
+    """
 
     scenario: Scenario
     carrier_class: type[Carrier] = Carrier
-    starts: Sequence[Tours] = ()
+    starts: Sequence[str] = ()
+    first_steps: Mapping[str, int] = field(default_factory=dict)
     measure: Callable[..., Answer] | None = None
     arguments: Mapping[str, Any] = field(default_factory=dict)
+    is_scouting: bool = False
+    floor: ServiceFloor | None = None
     code: str = field(default_factory=_code_digest)
 
     @cached_property
@@ -57,7 +63,8 @@ class Job:
         if self.carrier_class is not Carrier:
             return None
         measure = self.measure and f"{self.measure.__module__}.{self.measure.__qualname__}"
-        parts = [self.code, fingerprint(self.scenario), self.starts, measure, self.arguments]
+        start, end = (self.starts, self.first_steps), (self.is_scouting, self.floor)
+        parts = [self.code, fingerprint(self.scenario), start, end, measure, self.arguments]
         text = json.dumps(parts, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
@@ -67,20 +74,20 @@ def do(job: Job, threads: int) -> Answer:
 
     figures: the run's row of results.csv, and `carriers`, each carrier's figures.
     breaches: how many hard limits it breaks, and `left_out`, what each carrier fails to deliver to whom.
+    unforeseen_cost: for each carrier, what its tours cost beyond its plan.
+    given_up: whether it was stopped for missing its floor.
     overload: a warning, if demand is above capacity.
     search_steps: the most that any carrier's searches took, for each of its customers.
     tours: as JSON text, which takes a tenth of the memory while a long study holds on to them.
     """
     if job.code != _code_digest():
         raise RuntimeError("This worker has another version of cityhaul. Install the same one everywhere.")
-    starts = [pd.DataFrame(tours) for tours in job.starts]
     with (
         warnings.catch_warnings(action="ignore"),
-        City(job.scenario, start=starts, carrier=job.carrier_class, threads=threads) as model,
+        open_city(job.scenario, job.carrier_class, job.starts, job.first_steps, threads) as model,
     ):
         meters = [_SearchMeter(carrier) for carrier in model.carriers]
-        model.run_model()
-        city = settled(model)
+        city = model.scout() if job.is_scouting else _settle(model, job.floor)
         measured = job.measure(city, **job.arguments) if job.measure else {}
         tours = stops_table(city)[["truck", "carrier", "site", "kind", "quantity"]]
         return measured | {
@@ -88,10 +95,20 @@ def do(job: Job, threads: int) -> Answer:
             "carriers": carriers_table(city).to_dict("records"),
             "breaches": city_breaches(city)._asdict(),
             "left_out": {carrier.name: _left_out(carrier) for carrier in city.carriers},
+            "unforeseen_cost": {carrier.name: _unforeseen_cost(city, carrier) for carrier in city.carriers},
+            "given_up": model.running and not job.is_scouting,
             "overload": overload_warning(city),
             "search_steps": max((meter.steps for meter in meters), default=0.0),
             "tours": json.dumps(tours.to_dict("list")),
         }
+
+
+def _settle(model: City, floor: ServiceFloor | None) -> SettledCity:
+    while True:
+        model.step()
+        city = settled(model)
+        if not model.running or (floor and floor.is_missed(city)):
+            return city
 
 
 class _SearchMeter:
@@ -113,6 +130,12 @@ def _figures(city: SettledCity) -> dict[str, Any]:
     for name in ("car_hours_without_trucks", "mean_car_minutes_without_trucks", "car_trips"):
         del figures[name]
     return figures
+
+
+def _unforeseen_cost(city: SettledCity, carrier: SettledCarrier) -> float:
+    driven = [truck.driven for truck in carrier.trucks]
+    planned = [DrivenTour.of(city.rules, truck.driven.tour, truck.planned) for truck in carrier.trucks]
+    return sum(tour.cost(carrier.terms) for tour in driven) - sum(tour.cost(carrier.terms) for tour in planned)
 
 
 def _left_out(carrier: SettledCarrier) -> dict[str, float]:

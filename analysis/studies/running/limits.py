@@ -1,4 +1,4 @@
-"""Whether tours keep the scenario's own hard limits, whatever their carriers believed or chose."""
+"""Whether tours keep the scenario's own hard limits, whatever their carriers believed or chose, and serve enough."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,19 @@ class Breaches(NamedTuple):
 
     late: int
     out_of_range: int
+
+
+class ServiceFloor(NamedTuple):
+    """The most customers, of one carrier or of all, that a case may leave out and still be worth settling."""
+
+    carrier: str | None
+    most_unserved: int
+
+    def is_missed(self, city: SettledCity) -> bool:
+        """Whether it leaves out more even by the best plans that the day's searches found. No first day does."""
+        carriers = [carrier for carrier in city.carriers if self.carrier in (None, carrier.name)]
+        unserved = sum(len(carrier.unserved) - carrier.gain.customers for carrier in carriers)
+        return city.day > 1 and unserved > self.most_unserved
 
 
 def tour_breaches(city: SettledCity, carrier: SettledCarrier, driven: DrivenTour) -> Breaches:

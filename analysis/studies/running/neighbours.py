@@ -30,11 +30,13 @@ class Neighbourhood:
         self.size = 0
 
     def add(self, cases: Sequence[Case]) -> None:
-        """Make these cases known."""
+        """Make these cases known, if they are not yet."""
         are_first = not self._groups
         for case in cases:
-            self._groups[way_of_planning(case.scenario)].append(case)
-        if are_first:
+            group = self._groups[way_of_planning(case.scenario)]
+            if case not in group:
+                group.append(case)
+        if are_first and cases:
             smallest_group = min(map(len, self._groups.values()))
             self.size = min(smallest_group - 1, MOST_NEIGHBOURS)
 

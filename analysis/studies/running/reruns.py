@@ -1,27 +1,28 @@
 """A case as a whole run. A study keeps only figures and tours, so the case is simulated again, to the same end."""
 
-import json
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import pandas as pd
-
-from ....agents import Carrier, Run, simulate
+from ....agents import Carrier, Run
 from ....scenarios import InputWarning, Scenario
+from .cities import forget_cars, open_city
 
 
 @dataclass(frozen=True, eq=False)
 class Rerun:
-    """A case's scenario, and the tours that it started from with its first seed, each as JSON text."""
+    """A case's scenario, and how it started with its first seed, as `open_city` takes that."""
 
     scenario: Scenario
-    starts: Sequence[str]
     carrier_class: type[Carrier]
+    starts: Sequence[str]
+    first_steps: Mapping[str, int]
 
     def run(self, case: str) -> Run:
         """It is named after the scenario and the case."""
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             scenario = self.scenario.replace({"name": f"{self.scenario.settings.name}: {case}"})
-        starts = [pd.DataFrame(json.loads(tours)) for tours in self.starts]
-        return simulate(scenario, start=starts, carrier=self.carrier_class)
+        with open_city(scenario, self.carrier_class, self.starts, self.first_steps, None) as city:
+            forget_cars()
+            city.run_model()
+            return city.result()

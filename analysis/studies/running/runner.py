@@ -1,21 +1,23 @@
 """The one runner of all studies: it shares seeds between cases, saves each job as it ends, and resumes."""
 
-import json
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple, TypedDict, Unpack
+from typing import NamedTuple, TypedDict, Unpack
 
 from ....agents.carrier import Carrier
 from ....scenarios import InputError, Scenario
 from ....sim.ticker import working
 from ...storage.output import check_folder
 from .cases import Case, Outcome
+from .cities import forget_cars
 from .jobs import Answer, Job
+from .limits import ServiceFloor
 from .neighbours import Distance, Neighbourhood
 from .reruns import Rerun
 from .saved_jobs import SavedJobs
+from .shortcuts import Shortcut
 from .workers import Workers, open_workers
 
 Folder = str | os.PathLike[str] | None
@@ -52,9 +54,10 @@ class _Replication(NamedTuple):
     case: Case
     number: int
 
-    def scenario(self, changes: Mapping[str, Any]) -> Scenario:
+    @property
+    def scenario(self) -> Scenario:
         """Sampled cars change no figure, so a study has none."""
-        return self.case.scenario.replace({"seed": self.seed, "traffic.sampled_cars": 0, **changes})
+        return self.case.scenario.replace({"seed": self.seed, "traffic.sampled_cars": 0})
 
     @property
     def seed(self) -> int:
@@ -77,6 +80,7 @@ def open_runner(out: Folder, files: Sequence[str] = (), **options: Unpack[Option
     workers = open_workers(options.get("workers"), options.get("scheduler"))
     try:
         with working("running the study"), ExitStack() as stack:
+            stack.callback(forget_cars)
             yield Runner(
                 SavedJobs(folder),
                 lambda: stack.enter_context(workers),
@@ -114,53 +118,82 @@ class Runner:
         self._done = 0
         self._total = 0
 
+    def introduce(self, cases: Sequence[Case]) -> None:
+        """Let these cases lend their tours, whether or not they come to be settled. They must then be scouted."""
+        self._neighbourhood.add(cases)
+
     def scout(self, cases: Sequence[Case]) -> list[Outcome]:
         """The first day of each case, which is simulated only once however often it is wanted."""
         missing = [run for run in self._runs(cases) if run not in self._scouted]
         self._total += len(missing)
 
         def scouting(run: _Replication) -> Job:
-            return Job(run.scenario({"equilibrium.max_days": 1}), self._carrier_class)
+            case, number = run
+            steps, _, tours = self._shortcut(case)
+            measuring = (case.measure, case.arguments(number)) if case.may_be_dropped else (None, {})
+            starts = tours[number : number + 1]
+            return Job(run.scenario, self._carrier_class, starts, steps, *measuring, is_scouting=True)
 
         self._scouted |= self._do_all(missing, scouting, "scouted")
         return [self._outcome(case, self._scouted) for case in cases]
 
     def run(
-        self, cases: Sequence[Case], distance: Distance | None = None, common_start: Outcome | None = None
+        self,
+        cases: Sequence[Case],
+        distance: Distance | None = None,
+        common_start: Outcome | None = None,
+        floor: ServiceFloor | None = None,
     ) -> list[Outcome]:
         """Settle each case with each seed.
 
         With a `distance`, each carrier starts from the best of its scouted plans in its own case and the nearest ones,
         those of earlier calls included. Every case has as many to choose from, and the `common_start` too.
+        A case that may be dropped is given up once it misses the `floor`.
         """
         runs = self._runs(cases)
         self._total += len(runs)
-        lenders: dict[Case, list[Case]] = {}
         if distance:
-            self._neighbourhood.add(cases)
+            self.introduce(cases)
             if self._neighbourhood.size:
                 self.scout(cases)
-                lenders = {case: [case, *self._neighbourhood.of(case, distance)] for case in cases}
-
-        def starts_of(case: Case, number: int) -> list[str]:
-            plans = [self._scouted[_Replication(lender, number)] for lender in lenders.get(case, ())]
-            if common_start and not common_start.error:
-                plans.insert(1, common_start.answers[number])
-            return [plan["tours"] for plan in plans if not isinstance(plan, str)]
 
         def settling(run: _Replication) -> Job:
             case, number = run
-            starts = [json.loads(tours) for tours in starts_of(case, number)]
-            return Job(run.scenario({}), self._carrier_class, starts, case.measure, case.arguments(number))
+            starts, steps = self._starts(run, distance, common_start), self._shortcut(case).settling_steps
+            measuring = case.measure, case.arguments(number)
+            own_floor = floor if case.may_be_dropped else None
+            return Job(run.scenario, self._carrier_class, starts, steps, *measuring, floor=own_floor)
 
         answers = self._do_all(runs, settling, "settled")
         outcomes = [self._outcome(case, answers) for case in cases]
         for outcome in outcomes:
-            outcome.rerun = Rerun(outcome.case.scenario, starts_of(outcome.case, 0), self._carrier_class)
+            outcome.rerun = self._rerun(outcome.case, distance, common_start)
         return outcomes
 
+    def drop(self, case: Case, distance: Distance, reason: str) -> Outcome:
+        """A scouted case that is not to be settled. As a run, it is settled as the others were."""
+        scouted = self._outcome(case, self._scouted)
+        return Outcome(case, scouted.answers, rerun=self._rerun(case, distance, None), dropped=reason)
+
+    def _starts(self, run: _Replication, distance: Distance | None, common_start: Outcome | None) -> list[str]:
+        case, number = run
+        lenders = [case, *self._neighbourhood.of(case, distance)] if distance and run in self._scouted else []
+        plans = [self._scouted[_Replication(lender, number)] for lender in lenders]
+        if common_start and not common_start.error:
+            plans.insert(1, common_start.answers[number])
+        return [plan["tours"] for plan in plans if not isinstance(plan, str)]
+
+    def _rerun(self, case: Case, distance: Distance | None, common_start: Outcome | None) -> Rerun:
+        starts = self._starts(_Replication(case, 0), distance, common_start)
+        return Rerun(case.scenario, self._carrier_class, starts, self._shortcut(case).settling_steps)
+
+    def _shortcut(self, case: Case) -> Shortcut:
+        """A user's carrier may ignore the tours that it starts from, so it takes none."""
+        return case.shortcut if case.shortcut and self._carrier_class is Carrier else Shortcut({}, {})
+
     def _runs(self, cases: Sequence[Case]) -> list[_Replication]:
-        return [_Replication(case, number) for case in cases for number in range(self._replications)]
+        """Seed by seed, since cases with one seed may share their cars."""
+        return [_Replication(case, number) for number in range(self._replications) for case in cases]
 
     def _outcome(self, case: Case, answers: _Answers) -> Outcome:
         outcome = Outcome(case)

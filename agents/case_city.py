@@ -1,0 +1,40 @@
+"""A city that is one of many cases of a study, which share work."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .carrier import dispatcher_of
+from .city import City
+from .settled import SettledCity
+
+
+class CaseCity(City):
+    """Each of these is for a city that has not begun its first day."""
+
+    _has_cars = False
+
+    def cars_alone(self) -> dict[str, Any]:
+        """The cars' equilibrium without trucks, for `take_cars`. It shares the city's arrays."""
+        self._traffic.start()
+        return self._traffic.state()
+
+    def take_cars(self, cars: Mapping[str, Any]) -> None:
+        """Begin with the `cars_alone` of a city that has the same roads and trips."""
+        self._traffic.restore(cars)
+        self._has_cars = True
+
+    def shorten_first_searches(self, steps: Mapping[str, int]) -> None:
+        """To so many for each customer, by carrier."""
+        for carrier in self.carriers:
+            if carrier.name in steps:
+                dispatcher_of(carrier).first_iterations = steps[carrier.name]
+
+    def scout(self) -> SettledCity:
+        """The first plans in the traffic that they make. No one looks for gains, and the city cannot go on."""
+        self.day = 1
+        self._first_day_moves()
+        return self._settled()
+
+    def _start_traffic(self) -> None:
+        if not self._has_cars:
+            self._traffic.start()
