@@ -1,5 +1,6 @@
 """A scenario run into a folder, with its state saved after each day."""
 
+import gc
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +14,8 @@ from ..sim.ticker import working
 from .storage.checkpoint import Checkpoint
 from .storage.output import check_folder
 from .storage.run_folder import RUN_FILES, save_run
+
+LARGE_CITY_ROWS = 1_000_000  # of links in each period
 
 
 @working("simulating")
@@ -45,6 +48,9 @@ def run_scenario(
         if progress:
             progress(Progress(city.day, "writing the results"))
         run = city.result()
+    del city
+    if len(run.links) > LARGE_CITY_ROWS:
+        gc.collect()  # the agents refer to each other, and hold more memory than the pages will need
     save_run(run, folder)
     if run.converged:
         checkpoint.path.unlink(missing_ok=True)

@@ -79,15 +79,29 @@ def given_columns(table: pd.DataFrame, columns: Sequence[Column]) -> pd.DataFram
     return table[[name for name in table if is_given(str(name))]]
 
 
+def _list_text(items: list[Any]) -> str:
+    """Its `repr`. Records are slow to write out, and a city's links share a few."""
+    if not items or not dataclasses.is_dataclass(items[0]):
+        return repr(items)
+    distinct = dict(zip(map(id, items), items, strict=True))
+    texts = {key: repr(item) for key, item in distinct.items()}
+    return f"[{', '.join(map(texts.__getitem__, map(id, items)))}]"
+
+
 def _parts(value: Any) -> Iterator[bytes]:
     if isinstance(value, pd.DataFrame):
         yield from _parts([(name, value[name].to_numpy()) for name in value.columns])
     elif isinstance(value, np.ndarray):
-        yield repr(value.tolist()).encode() if value.dtype == object else value.tobytes()
+        yield _list_text(value.tolist()).encode() if value.dtype == object else value.tobytes()
     elif dataclasses.is_dataclass(value):
         yield from _parts([getattr(value, field.name) for field in dataclasses.fields(value)])
     elif isinstance(value, list | tuple):
         for item in value:
-            yield from _parts(item)
+            if item is None:  # a city's shapes are a list of a hundred thousand, so these two cases take a short cut
+                yield b"None"
+            elif type(item) is np.ndarray and item.dtype.kind == "f":
+                yield item.tobytes()
+            else:
+                yield from _parts(item)
     else:
         yield repr(value).encode()

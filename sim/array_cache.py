@@ -41,6 +41,11 @@ def cached(
     return made
 
 
+def cached_array(key: Callable[[], str], make: Callable[[], NDArray[Any]]) -> NDArray[Any]:
+    """Likewise for one array."""
+    return cached(key, make, lambda array: {"array": array}, lambda arrays: arrays["array"])
+
+
 def cached_record(key: str, kind: type[T], make: Callable[[], T], **known: Any) -> T:
     """Likewise for a named tuple of arrays, and of further such tuples. Its `known` fields are not kept."""
 
@@ -70,9 +75,9 @@ def key_of(*parts: NDArray[Any] | str) -> str:
 
 
 @cache
-def code_key(*patterns: str) -> str:
-    """A digest of those of cityhaul's source files that match, such as `sim/paths/*.py`."""
-    files = sorted(file for pattern in patterns for file in _PACKAGE.glob(pattern))
+def code_key() -> str:
+    """A digest of the source that makes what is cached."""
+    files = sorted(file for layer in ("sim", "scenarios", "agents") for file in (_PACKAGE / layer).rglob("*.py"))
     return key_of(np.__version__, *(file.read_text(encoding="utf-8") for file in files))
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from ...sim.arrays import Floats
 from ...sim.errors import InputError
 from ...sim.network import Network
+from ...sim.paths.search_graph import search_graph
 from ...sim.paths.skims import Skimmer
 from ...sim.streets import CAR
 from ...sim.ticker import working
@@ -20,8 +21,11 @@ _MOST_SCALING_ROUNDS = 40
 @working("making up the car trips")
 def generate_trips(network: Network, zones: Zones, settings: GenerateSettings, findings: Findings) -> Trips:
     """Trips from homes to jobs fall off as exp(-minutes / decay_minutes). Half of them are turned round, to go home."""
-    skims, _ = Skimmer(network, network.free_flow_minutes[None], vehicle=CAR).between(zones.nodes)
-    minutes = skims[:, :, 0]
+
+    def skim() -> Floats:
+        return Skimmer(network, network.free_flow_minutes[None], vehicle=CAR).between(zones.nodes)[0][:, :, 0]
+
+    minutes = search_graph(network).cached("skim", skim, network.free_flow_minutes, zones.nodes)
     joined = np.isfinite(minutes + minutes.T)
     alone = joined.sum(axis=1) == 1
     if alone.any():

@@ -24,7 +24,7 @@ def mapped_shop_nodes(source: object, network: Network, findings: Findings) -> I
     if not isinstance(source, str | os.PathLike) or extension(Path(source)) not in OSM_EXTENSIONS:
         return nodes
     shops, places = cached_shops(Path(source)), stopping_places(network, trucks=True)
-    if len(shops) and len(places) and network.coordinates is not None:
+    if len(shops) >= FEWEST_SHOPS and len(places) and network.coordinates is not None:
         metres = METRES_A_DEGREE * np.array([np.cos(np.radians(np.median(shops[:, 1]))), 1.0])
         from scipy.spatial import KDTree
 

@@ -211,7 +211,7 @@ def _check_streets(customers: Table, network: Network) -> None:
         if "address" not in customers.cells:
             customers.values["address"] = customers["street"].copy()
         customers.give_up("street", "")
-    else:
+    elif len(streets):
         remedy = 'Give a link\'s id; or for an address, write street = "" under [columns.customers].'
         customers.look_up("street", network.link_index, f"is no link of the network. {remedy}")
 

@@ -69,6 +69,11 @@ def stopping_places(network: Network, *, trucks: bool) -> Ints:
 
 def nearest_by_road(network: Network, among: Ints) -> Ints:
     """For each node, the nearest of these nodes in free-flow time, whichever way links run; -1 if none is joined."""
+    inputs = network.free_flow_minutes, among
+    return search_graph(network).cached("nearest by road", lambda: _nearest_by_road(network, among), *inputs)
+
+
+def _nearest_by_road(network: Network, among: Ints) -> Ints:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import dijkstra
 

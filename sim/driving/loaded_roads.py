@@ -30,7 +30,7 @@ class LoadedRoads:
         self.network = rules.network
         self.respond = respond
         self.bookings = Bookings(rules.bays)
-        self.parked = load.parked.T.copy()  # [link, period]
+        self.parked = load.parked.T.copy() if rules.parking_share else load.parked.T  # [link, period]
         self.times = loaded_times(
             edges=rules.periods.edges,
             delay=rules.delay,

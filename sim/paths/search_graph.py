@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..array_cache import cached_record, code_key, key_of
+from ..array_cache import cached_array, cached_record, code_key, key_of
 from ..arrays import Flags, Floats, Indices
 from ..network import Network, streets_of
 from ..streets import CAR, TRUCK, Access, Streets, Vehicle
@@ -57,7 +57,7 @@ class _Shared:
     def key(self) -> str:
         """A digest of all that its graphs are made from, but for what a vehicle is allowed."""
         arrays = [array for array in (*self._map, self._through, *self.kinds.table) if array is not None]
-        return key_of(code_key("sim/paths/*.py", "sim/streets.py"), *arrays)
+        return key_of(code_key(), *arrays)
 
     @cached_property
     def levels(self) -> Indices:
@@ -118,7 +118,7 @@ class SearchGraph:
     @cached_property
     def landmark_bounds(self) -> Floats:
         """For the time-dependent search, as long as no link is faster than at free flow."""
-        return landmark_bounds(self.hierarchy, self.free_flow)
+        return landmark_bounds(self.hierarchy, self.metric(self._network.free_flow_minutes))
 
     def stands_at(self, node: int) -> Indices:
         """The graph's nodes for the ways in which a truck can face when it stops at a node of the network."""
@@ -194,15 +194,27 @@ class SearchGraph:
             self.hierarchy, metric, arc_values, sources, label_targets(self.hierarchy, metric, targets)
         )
 
-    def _kept(self, kind: type[T], make: Callable[[], T], **known: Any) -> T:
-        """A large graph of turns takes seconds to make, and its hierarchy more, so both are cached."""
-        assert self._shared is not None and self._allowed is not None
-        if self._first_turn < LEAST_CACHED_LINKS:
+    def cached(self, name: str, make: Callable[[], NDArray[Any]], *inputs: NDArray[Any]) -> NDArray[Any]:
+        """An answer that depends on this graph and these `inputs` alone. That of a large graph of turns is cached."""
+        if not self.is_cached:
             return make()
+        key = key_of(name, self._key, *inputs)
+        return cached_array(lambda: key, make)
+
+    @property
+    def is_cached(self) -> bool:
+        """Whether it has turns, and is so large that it and its hierarchy take seconds to make."""
+        return self._shared is not None and self._first_turn >= LEAST_CACHED_LINKS
+
+    @cached_property
+    def _key(self) -> str:
+        assert self._shared is not None and self._allowed is not None
         access, forbidden = self._allowed
         runs = repr(sorted(tuple(map(int, run)) for run in forbidden))
-        key = key_of(kind.__name__, self._shared.key, np.frombuffer(access, np.int8), runs)
-        return cached_record(key, kind, make, **known)
+        return key_of(self._shared.key, np.frombuffer(access, np.int8), runs, self.turn_minutes)
+
+    def _kept(self, kind: type[T], make: Callable[[], T], **known: Any) -> T:
+        return cached_record(key_of(kind.__name__, self._key), kind, make, **known) if self.is_cached else make()
 
 
 def search_graph(network: Network, vehicle: Vehicle = CAR) -> SearchGraph:

@@ -84,6 +84,7 @@ class Skimmer:
         self._shortest = shortest
         km = graph.with_turns(network.length_km)
         is_open = graph.with_turns(open_links(network, vehicle), True)
+        sites = sites if len(minutes) > 1 else NO_SITES
         _ = graph.hierarchy, graph.excerpt(sites)  # made once, before the threads ask for them
 
         def prepare(row: Floats) -> CheapestPaths:

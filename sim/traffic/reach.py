@@ -7,7 +7,7 @@ from ..arrays import Flags, Floats
 from ..errors import InputError
 from ..network import Network
 from ..paths.labels import label_targets, labelled_skim
-from ..paths.search_graph import search_graph
+from ..paths.search_graph import SearchGraph, search_graph
 from .blocks import cut_into_blocks, load_shortest
 from .trips import Trips
 
@@ -24,7 +24,13 @@ def free_flow_minutes(network: Network, trips: Trips, closed: Flags | bool = Fal
     """Each pair's least time on empty roads, keeping off the closed links; infinite if it has no path."""
     check_nodes(network, trips)
     graph = search_graph(network)
-    metric = graph.metric(np.where(closed, np.inf, network.free_flow_minutes))
+    minutes = np.where(closed, np.inf, network.free_flow_minutes)
+    inputs = minutes, trips.origin, trips.destination
+    return graph.cached("least minutes", lambda: _least_minutes(graph, minutes, trips), *inputs)
+
+
+def _least_minutes(graph: SearchGraph, link_minutes: Floats, trips: Trips) -> Floats:
+    metric = graph.metric(link_minutes)
     if graph.kinds is None:
         return np.concatenate([load_shortest(graph.hierarchy, metric, pairs)[1] for pairs in cut_into_blocks(trips)])
     labels = label_targets(graph.hierarchy, metric, np.unique(trips.destination))

@@ -85,6 +85,7 @@ def assign(
                 break
     total_cost = dot(last.flow + paid.preload, link_costs(paid, last.flow)[0])
     turn_flow = last.flow[network.link_count :].copy()
+    paths = [block._replace(links=block.links.copy()) for block in last.paths]  # without the sweep's spare room
     return Assignment(
         network=network,
         trips=trips,
@@ -97,7 +98,7 @@ def assign(
         total_cost=total_cost,
         iterations=len(gaps),
         seconds=perf_counter() - started,
-        _kept=SolverState(last.paths, watched, link_costs(chosen_by, last.flow)[0], gaps, turn_flow),
+        _kept=SolverState(paths, watched, link_costs(chosen_by, last.flow)[0], gaps, turn_flow),
     )
 
 

@@ -125,6 +125,8 @@ class StaticTraffic:
         """The network as that period's cars find it, with its closures and its parked trucks."""
         network = self._rules.network_in(period)
         closed = self._rules.closed[period]
+        if not closed.any() and not self.load.parked[period].any():
+            return network
         return with_costs(
             network,
             capacity=network.capacity * (1 - self._rules.capacity_lost(self.load.parked[period])),

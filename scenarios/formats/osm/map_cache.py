@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....sim.array_cache import Arrays, cached, code_key, key_of
+from ....sim.array_cache import Arrays, cached, cached_array, code_key, key_of
 from ....sim.arrays import Floats
 from ....sim.errors import InputError
 from ....sim.network import Network, streets_of
@@ -66,12 +66,7 @@ def cached_shops(path: Path) -> Floats:
     """As `read_shops`."""
     if not _is_large(path):
         return read_shops(path)
-    return cached(
-        key=lambda: key_of("shops", _file_key(path)),
-        make=lambda: read_shops(path),
-        pack=lambda shops: {"shops": shops},
-        unpack=lambda arrays: arrays["shops"],
-    )
+    return cached_array(lambda: key_of("shops", _file_key(path)), lambda: read_shops(path))
 
 
 def _is_large(path: Path) -> bool:
@@ -89,7 +84,7 @@ def _file_key(path: Path) -> str:
     with path.open("rb") as file:
         content = hashlib.file_digest(file, "sha256").hexdigest()
     versions = [found.version for name in _LIBRARIES for found in metadata.distributions(name=name)]
-    return key_of(content, path.name, code_key("scenarios/**/*.py", "sim/*.py"), *versions)
+    return key_of(content, path.name, code_key(), *versions)
 
 
 def _pass_on(own: Findings, findings: Findings) -> None:

@@ -142,7 +142,7 @@ def test_skims_that_keep_only_the_sites_part_are_the_same_for_any_nodes(seed):
     network = read_network(links, turns=table)
     nodes = network.node_index.find(range(SIDE**2)).astype(np.int32)
     sites = [0, 6, 13]
-    skimmer = Skimmer(network, network.free_flow_minutes[None], sites=nodes[sites])
+    skimmer = Skimmer(network, np.tile(network.free_flow_minutes, (2, 1)), sites=nodes[sites])
     assert len(skimmer.graph.excerpt(nodes[sites]).arcs) < len(skimmer.graph.hierarchy.arc_tail)
     for asked in (sites, [2, 6, 9]):
         least = [least_minutes(links, minutes, forbidden, source) for source in asked]
