@@ -14,6 +14,7 @@ from ..sim.driving.itinerary import Drive
 from ..sim.driving.load import Load
 from ..sim.driving.loaded_roads import LoadedRoads
 from ..sim.driving.truck_skims import TruckSkims
+from ..sim.memory import LARGE_CITY, hand_back_memory
 from ..sim.routing.packed.rules import visit_loads
 from ..sim.threads import thread_count, workers
 from ..sim.traffic.model import TrafficModel
@@ -114,6 +115,7 @@ class City(ScenarioModel):
             "planning tours", lambda carrier: dispatcher_of(carrier).first_plan(skims, self._starts)
         )
         self._group(self.carriers).do(lambda carrier: dispatcher_of(carrier).adopt(trials[carrier]))
+        self._free(skims)
         self._report("settling traffic")
         self._settle()
         return Moves()
@@ -168,6 +170,18 @@ class City(ScenarioModel):
         if self.converged:
             self._for_each_carrier("searching again", confirm)
             self._judge()
+        if self.converged:
+            self._free(skims)
+
+    def _free(self, skims: TruckSkims) -> None:
+        """The carriers keep their last skims, which in a large city take hundreds of megabytes."""
+        if self._is_large:
+            skims.free()
+            hand_back_memory()
+
+    @property
+    def _is_large(self) -> bool:
+        return self.scenario.network.link_count * len(self.scenario.periods) > LARGE_CITY
 
     def _judge(self) -> None:
         gains = [dispatcher_of(carrier).gain for carrier in self.carriers]
@@ -222,6 +236,8 @@ class City(ScenarioModel):
         return results
 
     def _report(self, stage: str, done: int = 0, total: int = 0, row: Mapping[str, Any] | None = None) -> None:
+        if self._is_large and not done:
+            hand_back_memory()
         ticker.stage(f"day {self.day}: {stage}" + (f", {done:,} of {total:,} carriers done" if total else ""))
         if self._progress:
             self._progress(Progress(self.day, stage, done, total, row))

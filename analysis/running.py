@@ -10,12 +10,11 @@ from ..agents.city import City, city_state, restore_city
 from ..agents.progress import Progress
 from ..agents.results.run import Run
 from ..scenarios.scenario import Scenario
+from ..sim.memory import LARGE_CITY, hand_back_memory
 from ..sim.ticker import working
 from .storage.checkpoint import Checkpoint
 from .storage.output import check_folder
 from .storage.run_folder import RUN_FILES, save_run
-
-LARGE_CITY_ROWS = 1_000_000  # of links in each period
 
 
 @working("simulating")
@@ -49,8 +48,9 @@ def run_scenario(
             progress(Progress(city.day, "writing the results"))
         run = city.result()
     del city
-    if len(run.links) > LARGE_CITY_ROWS:
+    if len(run.links) > LARGE_CITY:
         gc.collect()  # the agents refer to each other, and hold more memory than the pages will need
+        hand_back_memory()
     save_run(run, folder)
     if run.converged:
         checkpoint.path.unlink(missing_ok=True)

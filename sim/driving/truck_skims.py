@@ -88,6 +88,13 @@ class TruckSkims:
         part = self._slice(truck, at)
         return self._fastest[truck.vehicle].cost(sources, targets, self._distinct[truck.vehicle].index(part))
 
+    def free(self) -> None:
+        """Drop most of its memory. If it is asked again, it works that out again."""
+        for skimmer in self._fastest.values():
+            skimmer.free()
+        self._priced = {}
+        vars(self).pop("_shortest", None)
+
     @cached_property
     def _shortest(self) -> dict[int, Skimmer]:
         return self._skimmers(shortest=True)

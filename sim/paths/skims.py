@@ -12,6 +12,7 @@ from ..network import Network
 from ..periods import Periods
 from ..streets import Vehicle
 from ..threads import workers
+from .excerpt import Excerpt
 from .hierarchy import Metric, arc_totals, customise
 from .search_graph import SearchGraph, open_links, search_graph, usual_truck
 
@@ -39,17 +40,28 @@ class CheapestPaths:
         self._graph = graph
         self._of_links = cost, values
         self._excerpt = graph.excerpt(sites)
-        self._whole: tuple[Metric, list[Floats]] | None = self._customised()
-        if self._excerpt is not None:
-            (metric, totals), self._whole = self._whole, None
-            self._cost, *self._totals = (of_arcs[self._excerpt.arcs] for of_arcs in (metric.cost, *totals))
+        self._whole: tuple[Metric, list[Floats]] | None = None
+        self._part: list[Floats] | None = None  # the cost and the totals of the excerpt's arcs
+        if self._excerpt is None:
+            self._whole = self._customised()
+        else:
+            self._part = self._of_excerpt(self._excerpt)
 
     def between(self, sources: Indices, targets: Indices, value: int = 0) -> tuple[Floats, Floats]:
         """The cost from each of these nodes of the graph to each of those, and the sum of one of the values."""
         if self._excerpt is not None and self._excerpt.has(sources) and self._excerpt.has(targets):
-            return self._excerpt.between(self._cost, self._totals[value], sources, targets)
+            cost, *totals = self._part = self._part or self._of_excerpt(self._excerpt)
+            return self._excerpt.between(cost, totals[value], sources, targets)
         metric, totals = self._whole = self._whole or self._customised()
         return self._graph.between(metric, totals[value], sources, targets)
+
+    def free(self) -> None:
+        """Drop what it has worked out, until it is next asked."""
+        self._whole = self._part = None
+
+    def _of_excerpt(self, excerpt: Excerpt) -> list[Floats]:
+        metric, totals = self._customised()
+        return [of_arcs[excerpt.arcs] for of_arcs in (metric.cost, *totals)]
 
     def _customised(self) -> tuple[Metric, list[Floats]]:
         cost, values = self._of_links
@@ -119,6 +131,11 @@ class Skimmer:
             km = np.round((costs - np.where(minutes < np.inf, minutes, 0)) / MINUTES_A_KM, 9)
         cells = np.ix_(row_of, column_of)
         return np.moveaxis(minutes, 0, 2).copy()[cells], np.moveaxis(km, 0, 2).copy()[cells]
+
+    def free(self) -> None:
+        """Drop what it has worked out, until it is next asked."""
+        for paths in self._paths:
+            paths.free()
 
     def _distinct(self, nodes: ArrayLike) -> tuple[Indices, Indices]:
         distinct, position = np.unique(np.asarray(nodes, dtype=np.int32), return_inverse=True)

@@ -8,7 +8,7 @@ from pyarrow.parquet import ParquetFile
 from street_maps import STREET, town, write_map
 from towns import grid_town, roads
 
-from cityhaul.agents import simulate
+from cityhaul.agents import City, simulate
 from cityhaul.analysis import compare, open_run, run_scenario, save_geojson, save_run
 from cityhaul.analysis.storage import map_files
 from cityhaul.scenarios import InputError, load, make_scenario
@@ -83,3 +83,15 @@ def test_a_large_export_keeps_every_link_and_names_each_column_that_it_leaves_ou
     left_out = set(every["properties"]) - set(few["properties"])
     assert {"cars_0600", "capacity"} < left_out
     assert all(name.rstrip("_0123456789") in brief["description"] for name in left_out)
+
+
+def test_a_city_that_frees_its_skims_runs_and_goes_on_as_one_that_keeps_them(monkeypatch):
+    def stops():
+        city = City(grid_town({"freight.scale": 40, "network.junctions": True}, customers=8))
+        city.run_model()
+        city.step()
+        return city.result().stops
+
+    kept = stops()
+    monkeypatch.setattr("cityhaul.agents.city.LARGE_CITY", 0)
+    pd.testing.assert_frame_equal(stops(), kept, check_exact=True)

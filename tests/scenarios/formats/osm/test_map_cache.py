@@ -3,9 +3,10 @@ import os
 import numpy as np
 import pytest
 from public_data import SHARED, needs_shared
-from street_maps import STREET, degrees, restriction, town, write_map
+from street_maps import STREET, degrees, restriction, sites, town, write_map
 
 from cityhaul.agents import simulate
+from cityhaul.agents.planning.prospects import hopeless_customers
 from cityhaul.scenarios import make_scenario, read_network
 from cityhaul.scenarios.fingerprint import fingerprint
 from cityhaul.scenarios.formats.osm import map_cache
@@ -82,3 +83,19 @@ def test_a_real_map_comes_back_whole(reads):
     assert len(reads) == 1 and fingerprint(again) == fingerprint(fresh) and again.notes == fresh.notes
     assert again.network.link_ids.dtype == fresh.network.link_ids.dtype
     assert np.array_equal(again.network.node_ids, fresh.network.node_ids)
+
+
+def test_cached_answers_follow_the_customers_and_the_made_up_demand(tmp_path, monkeypatch):
+    path = write_map(tmp_path, NODES, WAYS)
+
+    def answers():
+        found = []
+        for latest, seed in (("12:30", 1), ("11:00", 1), ("11:00", 2)):
+            settings = {"generate.trips_per_hour": 100, "generate.seed": seed}
+            scenario = town(path, (0, 0), sites({"shop": (300, 0)}, latest=latest), settings=settings)
+            found.append((hopeless_customers(scenario), fingerprint(scenario)))
+        return found
+
+    first, second = answers(), answers()
+    monkeypatch.setattr(search_graph, "LEAST_CACHED_LINKS", 10**9)
+    assert first == second == answers() and [len(lines) for lines, _ in first] == [0, 1, 1]
