@@ -136,7 +136,8 @@ class QueuedTraffic:
         """Find the equilibrium without trucks."""
         self._static.start()
         routes = spread_over(self._cars, self._static.paths, self._random(_Draw.PATHS))
-        self._drive(DayPlan(routes, self._static.cars().T.copy()))
+        plan = DayPlan(routes, self._static.cars().T.copy())
+        self._drive(self._without_spillback(plan) if self._options.spillback else plan)
         self._iterate(FIRST_AIM, MOST_FIRST_LOADINGS, np.inf)
         self._alone, self._minutes_alone = self.day.recording, self.car_minutes()
 
@@ -172,6 +173,15 @@ class QueuedTraffic:
         self.moves = queues["moves"]
         self._rehearses = queues.get("rehearses", False)
         self._gaps = Gaps(*queues["gaps"])
+
+    def _without_spillback(self, plan: DayPlan) -> DayPlan:
+        """The static paths overload some links by far, and could lock a network that has an equilibrium."""
+        links = self._links
+        self._links = links._replace(storage=np.full_like(links.storage, np.inf))
+        self._drive(plan)
+        self._iterate(1.0, MOST_LATER_LOADINGS, np.inf)
+        self._links = links
+        return self.day.plan
 
     def _recording(self, belief: Belief) -> Recording:
         return self.day.recording if belief == "total" else self._alone

@@ -127,11 +127,17 @@ def _count(links: QueueLinks, vehicles: Vehicles, loading: Loading, steps: int) 
 
 
 def _endless_queue(rules: RoadRules, links: QueueLinks, vehicles: Vehicles, loading: Loading) -> str:
-    network = rules.network
+    network, end = rules.network, format_clock(rules.periods.edges[-1])
+    if loading.gridlocks.any():
+        return (
+            f"With traffic.spillback, full links locked one another for more than a day beyond {end}, above all round "
+            f"link {network.link_ids[np.argmax(loading.gridlocks)]}. Run without spillback, and the report names the "
+            "bottlenecks. Correct their capacities, raise traffic.capacity_scale, or lower traffic.scale."
+        )
     outflow, _ = _count(links, vehicles, loading, step_at(links, links.edges[-1] + LONGEST_OVERRUN_MINUTES))
     link = np.argmax(outflow.sum(axis=1) / links.capacity)
     return (
         f"The queue on link {network.link_ids[link]}, whose capacity is {network.capacity[link]:g} cars an hour, would "
-        f"last more than a day beyond {format_clock(rules.periods.edges[-1])}. Queues need the capacities that roads "
-        "really have. Correct them, raise traffic.capacity_scale, or lower traffic.scale."
+        f"last more than a day beyond {end}. Queues need the capacities that roads really have. "
+        "Correct them, raise traffic.capacity_scale, or lower traffic.scale."
     )

@@ -62,12 +62,21 @@ def test_a_queue_that_spills_back_blocks_an_exit(spillback):
     assert day.loading.gridlocks.sum() == 0
 
 
-def test_a_ring_of_full_links_is_pushed_through_and_counted():
+def roundabout(profile):
     ring = [(one, other, 0.2, 1000) for one, other in zip("ABCD", "BCDA", strict=True)]
     ramps = [(node.lower(), node, 1, 3000) for node in "ABCD"]
     trips = [(one, other, 1000) for one, other in zip("abcd", "DABC", strict=True)]
-    day, _, minutes = driven(corridor(ring + ramps, trips, [0.6, 0], settings={"traffic.spillback": True}))
+    return corridor(ring + ramps, trips, profile, settings={"traffic.spillback": True})
+
+
+def test_a_ring_of_full_links_is_pushed_through_and_counted():
+    day, _, minutes = driven(roundabout([0.6, 0]))
     assert day.loading.gridlocks[:4].sum() > 0 and day.counts.outflow[:4].sum() == pytest.approx(3 * len(minutes))
+
+
+def test_a_ring_that_stays_locked_for_days_blames_spillback():
+    with pytest.raises(InputError, match=r"With traffic\.spillback.*round link [A-D]{2}\."):
+        first_day(roundabout([4]))
 
 
 def test_below_capacity_times_are_the_static_models():
