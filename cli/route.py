@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def route(
     file: Annotated[Path, typer.Argument(help="The routing instance's file.")],
     format: Annotated[
-        str | None, typer.Option(help="solomon, cordeau, split, dabia or vrplib; by default told from the file.")
+        str | None, typer.Option(help="solomon, cordeau, split, dabia, lera or vrplib; by default told from it.")
     ] = None,
     method: Annotated[
         str, typer.Option(help="search, or a paper's: insertion, genetic, hybrid, nearest-depot, grouping or exact.")

@@ -11,16 +11,18 @@ from ..tables import read_text
 from .columns import read_cordeau, read_solomon, read_split
 from .common import InstanceFile, lines_of
 from .dabia import read_dabia
+from .lera import read_lera
 from .rounding import ROUNDINGS
 from .vrplib_format import read_vrplib
 
-FORMATS: dict[str, Callable[[str, str | None], InstanceFile]] = {
+_ONE_FILE: dict[str, Callable[[str, str | None], InstanceFile]] = {
     "solomon": read_solomon,
     "cordeau": read_cordeau,
     "split": read_split,
     "dabia": read_dabia,
     "vrplib": read_vrplib,
 }
+FORMATS = (*_ONE_FILE, "lera")
 
 
 def read_instance(path: str | PathLike[str], format: str | None = None, *, rounding: str | None = None) -> InstanceFile:
@@ -32,11 +34,14 @@ def read_instance(path: str | PathLike[str], format: str | None = None, *, round
         raise InputError(f'"{rounding}" is not a rounding. Choose from {", ".join(ROUNDINGS)}.')
     if format is not None and format not in FORMATS:
         raise InputError(f'"{format}" is not a format. Choose from {", ".join(FORMATS)}.')
+    if str(path).endswith((".igp.json", ".igp.json.gz")):
+        raise InputError(f"{path}: this holds only an instance's speed categories. Give the .vrp.json file beside it.")
     text = read_text(Path(path), Findings())  # only numbers are read, so a doubtful encoding needs no warning
     try:
         if not lines_of(text):
             raise InputError("it is empty.")
-        return FORMATS[format or _format_of(text)](text, rounding)
+        format = format or _format_of(text)
+        return read_lera(text, rounding, Path(path).parent) if format == "lera" else _ONE_FILE[format](text, rounding)
     except InputError as error:
         named = [f"{path}, {fault}" if fault.startswith("line ") else f"{path}: {fault}" for fault in error.problems]
         raise InputError(*named) from None
@@ -44,7 +49,7 @@ def read_instance(path: str | PathLike[str], format: str | None = None, *, round
 
 def _format_of(text: str) -> str:
     if text.lstrip().startswith(("{", "[")):
-        return "dabia"
+        return _json_format(text)
     if re.search(r"^\s*(\w+_SECTION|DIMENSION\s*:)", text, re.MULTILINE | re.IGNORECASE):
         return "vrplib"
     if re.search(r"^\s*(VEHICLE\s*$|CUST\s+NO)", text, re.MULTILINE | re.IGNORECASE):
@@ -53,3 +58,9 @@ def _format_of(text: str) -> str:
     if len(first) in (2, 4) and first[0].isdigit():
         return "split" if len(first) == 2 else "cordeau"
     raise InputError(f"its format cannot be told from its contents. Name one of {', '.join(FORMATS)}.")
+
+
+def _json_format(text: str) -> str:
+    if re.search(r'"routes"\s*:', text):
+        raise InputError("it holds a solution, and no instance. Give the instance's file.")
+    return "lera" if re.search(r'"(td|vehicle_capacity)"\s*:', text) else "dabia"

@@ -1,4 +1,4 @@
-"""The five instance formats, and `cityhaul route`."""
+"""The instance formats, and `cityhaul route`."""
 
 import json
 import re
