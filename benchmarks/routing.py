@@ -2,9 +2,10 @@
 
     pip install -e ".[benchmarks]"
     python benchmarks/routing.py DATA --jobs 2
+    python benchmarks/routing.py DATA --jobs 2 --seeds 1 --suites lera-large --thread-test
 
-DATA holds the folders dabia, solomon, cordeau, split and vrplib. Every run has one thread. Whatever cost a solver
-claims, its stops are timed afresh and priced by the checker.
+DATA holds the folders dabia, lera, solomon, cordeau, split and vrplib. Every run has one thread, but for the thread
+test. Whatever cost a solver claims, its stops are timed afresh and priced by the checker: for lera, by MAMUT's.
 """
 
 import argparse
@@ -24,6 +25,8 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
+import large_carrier
+import mamut
 import numpy as np
 
 from cityhaul.scenarios.instances import read_instance
@@ -55,6 +58,8 @@ SUITES = {
     "dabia-100": Suite("dabia/*_100.json", 10, "kayros"),
     "dabia-100-quick": Suite("dabia/*_100.json", 1, None),
     "dabia-25": Suite("dabia/*_25.json", 10, None),
+    "lera": Suite("lera/*_[246]_*.vrp.json", 30, "kayros"),
+    "lera-large": Suite("lera/Lera-*[12]_[18]*_*.vrp.json", 30, "kayros"),
     "solomon": Suite("solomon/*.txt", 10, "pyvrp"),
     "cordeau": Suite("cordeau/p*.txt", 10, "pyvrp"),
     "split": Suite("split/[Se]*.[st]*", 10, None),
@@ -69,6 +74,12 @@ SUITES = {
 }
 # The solutions of these files, or in these folders, are not in their instances' units.
 SOLUTION_UNITS = {"PR11A": 0.001, "X115-HVRP": 100, "SDVRPTW": 0.001, "MTVRPTWR": 0.1, "PCVRPTW": 0.1}
+# What release 0972d7e reached on one thread, with one seed.
+LONG_RUNS = {
+    "Lera-RC1_8_3-S2": "25,059 in 240 s",
+    "Lera-RC1_10_1-S2": "51,294 in 200 s",
+    "Lera-R2_10_4-S2": "26,500 in 300 s",
+}
 # In PyVRP's units, longer than any day. With its own far larger value, PyVRP 0.14.1 did not return from PR04.
 BARRED_LEG = 10**7
 
@@ -84,8 +95,15 @@ class SolverRun:
     seconds: float
 
 
+def is_lera(path: Path) -> bool:
+    """Whether MAMUT's library can read it."""
+    return path.name.endswith(".vrp.json")
+
+
 def best_known(path: Path) -> float:
     """The published cost, from the solution beside the file or from its folder's table."""
+    if is_lera(path):
+        return mamut.record(path)
     solution = path.with_suffix(".sol")
     if solution.exists():
         cost = re.findall(r"Cost:?\s*([\d.]+)", solution.read_text())[0]
@@ -165,6 +183,12 @@ def prepare_pyvrp_from_file(problem: RoutingProblem, path: str, rounding: str) -
     distances = [np.minimum(matrix, BARRED_LEG) for matrix in data.distance_matrices()]
     durations = [np.minimum(matrix, BARRED_LEG) for matrix in data.duration_matrices()]
     return pyvrp_solver(problem, data.replace(distance_matrices=distances, duration_matrices=durations))
+
+
+def prepare_kayros_from_file(problem: RoutingProblem, path: Path) -> Callable[[float, int], list[Tour]]:
+    """With its own reader."""
+    solve = mamut.kayros_solver(path)
+    return lambda seconds, seed: [untimed(problem, 0, [site - 1 for site in stops]) for stops in solve(seconds, seed)]
 
 
 def pyvrp_solver(problem: RoutingProblem, data: Any) -> Callable[[float, int], list[Tour]]:
@@ -247,14 +271,21 @@ def checked_cost(problem: RoutingProblem, tours: list[Tour]) -> float | None:
 
 def perform(run: SolverRun) -> dict[str, Any]:
     """Make one run, and return its row of raw results."""
-    problem = read_instance(run.path).problem
-    rounding = SUITES[run.suite].pyvrp_rounding if run.solver == "pyvrp" else None
-    solve = prepare_pyvrp_from_file(problem, run.path, rounding) if rounding else SOLVERS[run.solver](problem)
+    path, problem = Path(run.path), read_instance(run.path).problem
+    if run.solver == "pyvrp" and (rounding := SUITES[run.suite].pyvrp_rounding):
+        solve = prepare_pyvrp_from_file(problem, run.path, rounding)
+    elif run.solver == "kayros" and is_lera(path):
+        solve = prepare_kayros_from_file(problem, path)
+    else:
+        solve = SOLVERS[run.solver](problem)
     began = time.perf_counter()
     tours = solve(run.seconds, run.seed)
     took = time.perf_counter() - began
-    cost = checked_cost(problem, tours)
-    best = best_known(Path(run.path))
+    if is_lera(path):
+        cost = mamut.checked_duration(path, [[stop.customer + 1 for stop in tour.stops] for tour in tours])
+    else:
+        cost = checked_cost(problem, tours)
+    best = best_known(path)
     gap = None if cost is None else 100 * (cost / best - 1)
     return asdict(run) | {"took": round(took, 3), "cost": cost, "best": best, "gap": gap}
 
@@ -274,6 +305,23 @@ def table(results: list[dict[str, Any]]) -> Iterator[str]:
         yield f"| {' | '.join(cells)} |"
 
 
+def records_table(results: list[dict[str, Any]]) -> Iterator[str]:
+    """Each file's mean costs. These records are often beaten, so the gaps keep their signs."""
+    yield "| instance | record | release 0972d7e, long run | seconds | cityhaul | KAYROS |"
+    yield "|---" * 6 + "|"
+    for path in sorted({row["path"] for row in results}):
+        rows = [row for row in results if row["path"] == path]
+        name, best = Path(path).name.removesuffix(".vrp.json"), rows[0]["best"]
+        cells = [name, f"{best:,.0f}", LONG_RUNS.get(name, ""), f"{rows[0]['seconds']:g}"]
+        for solver in ("cityhaul", "kayros"):
+            costs = [row["cost"] for row in rows if row["solver"] == solver]
+            if None in costs:
+                cells.append("infeasible")
+            else:
+                cells.append(f"{mean(costs):,.0f} ({mean(costs) / best - 1:+.1%})" if costs else "")
+        yield f"| {' | '.join(cells)} |"
+
+
 def mean_gap(gaps: list[float | None]) -> str:
     """A cell of the table. A beaten best-known value counts as a gap of 0, and None is an infeasible run."""
     valid = [max(gap, 0.0) for gap in gaps if gap is not None]
@@ -287,12 +335,13 @@ def main() -> None:
     """Run what the command line asks for."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder of public instances")
-    parser.add_argument("--suites", nargs="+", choices=SUITES, default=list(SUITES))
+    parser.add_argument("--suites", nargs="*", choices=SUITES, default=list(SUITES))
     parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
     parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
     parser.add_argument("--seconds", type=float, help="for every run, in place of each suite's own limit")
     parser.add_argument("--jobs", type=int, default=1, help="runs side by side; at most one for each core")
     parser.add_argument("--raw", type=Path, default=Path(os.devnull), help="each run is appended here")
+    parser.add_argument("--thread-test", action="store_true", help="then set two threads beside one, on large carriers")
     options = parser.parse_args()
 
     runs = []
@@ -316,7 +365,12 @@ def main() -> None:
             print(json.dumps(row), file=raw, flush=True)
             gap = "infeasible" if row["gap"] is None else f"{row['gap']:.3f}%"
             print(f"{len(results)}/{len(runs)} {Path(row['path']).stem} {row['solver']} {gap}", file=sys.stderr)
-    print("\n".join(table(results)))
+    if usual := [row for row in results if not is_lera(Path(row["path"]))]:
+        print("\n".join(table(usual)), end="\n\n")
+    if large := [row for row in results if is_lera(Path(row["path"]))]:
+        print("\n".join(records_table(large)), end="\n\n")
+    if options.thread_test:
+        large_carrier.compare_threads(options.seeds)
 
 
 if __name__ == "__main__":
