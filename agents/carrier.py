@@ -1,7 +1,7 @@
 """Carriers: each plans tours for its own customers, and changes them only for a gain that survives the change."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import mesa
 
@@ -9,6 +9,7 @@ from ..sim.errors import InputError
 from ..sim.routing import route
 from ..sim.routing.plan import Plan, Tour
 from ..sim.routing.problem import RoutingProblem
+from ..sim.routing.search.decomposition import is_decomposed
 from .model import ScenarioModel
 from .planning.carrier_inputs import CarrierInputs
 from .planning.dispatcher import Dispatcher
@@ -48,8 +49,12 @@ class Carrier(mesa.Agent):
         Customers whom the plan leaves out count as unserved. One that overloads a truck or the fleet is an InputError.
         """
         method, seconds = self._search_settings.method, self._search_settings.seconds
+        # Only a decomposed search gives the same plan on any number of threads.
+        threads = cast(ScenarioModel, self.model).threads if is_decomposed(problem) else 1
         try:
-            return route(problem, method=method, start=start, seed=seed, iterations=iterations, seconds=seconds)
+            return route(
+                problem, method=method, start=start, seed=seed, iterations=iterations, seconds=seconds, threads=threads
+            )
         except InputError as error:
             raise InputError(*(f'Carrier "{self.name}": {fault}' for fault in error.problems)) from None
 

@@ -56,10 +56,11 @@ class City(ScenarioModel):
         progress: Callable[[Progress], None] | None = None,
         rng: Seed | None = None,
     ) -> None:
-        super().__init__(scenario if rng is None else scenario.replace({"seed": _whole_seed(rng)}))
+        super().__init__(
+            scenario if rng is None else scenario.replace({"seed": _whole_seed(rng)}), thread_count(threads)
+        )
         self.day = 0
         self.carriers = [carrier(self, name) for name in scenario.carriers]
-        self._threads = thread_count(threads)
         self._users = road_users(self, self._threads)
         self.cars = self._users.cars
         self._daily = DailyFigures()

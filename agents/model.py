@@ -14,9 +14,15 @@ class ScenarioModel(mesa.Model):
 
     scenario: Scenario = cast(Scenario, None)  # hides Mesa 3.5's property of this name, which is for its own kind
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, threads: int = 1) -> None:
         super().__init__(rng=scenario.settings.seed)
         self.scenario = scenario
+        self._threads = threads
+
+    @property
+    def threads(self) -> int:
+        """How many it may use. No result depends on that."""
+        return self._threads
 
     def __enter__(self) -> Self:
         return self

@@ -23,7 +23,7 @@ def route(
         str, typer.Option(help="search, or a paper's: insertion, genetic, hybrid, nearest-depot, grouping or exact.")
     ] = "search",
     seconds: Annotated[float | None, typer.Option(help="How long to search; 10 unless --iterations is given.")] = None,
-    iterations: Annotated[int | None, typer.Option(min=0, help="A reproducible limit: steps for each thread.")] = None,
+    iterations: Annotated[int | None, typer.Option(min=0, help="A reproducible limit: the steps to make.")] = None,
     seed: Annotated[int, typer.Option(min=0, help="Of the search's random numbers.")] = 0,
     threads: Annotated[int, typer.Option(min=1, help="More give a better plan in the same time.")] = 1,
     as_json: Annotated[bool, typer.Option("--json", help="Print the plan as JSON.")] = False,

@@ -20,6 +20,7 @@ from .parts import Customer, Depot, TruckType
 from .plan import Plan, Tour
 from .problem import RoutingProblem
 from .reasons import explain_unserved
+from .search.decomposition import Decomposition, is_decomposed
 from .search.strategy import Strategy
 
 ITERATIONS_PER_CUSTOMER, MOST_ITERATIONS = 1000, 500_000  # when no budget is given
@@ -50,7 +51,8 @@ def route(
 
     It stops after `iterations` on each thread or after `seconds`, whichever comes first, and by default after 1,000
     iterations for each customer, up to 500,000. Without `seconds`, the same seed and threads give the same plan.
-    Time spent in compiling the search, or in loading it, does not count.
+    Time spent in compiling the search, or in loading it, does not count. From 500 customers on, unless deliveries are
+    split, the threads share the `iterations`, and without `seconds` any number of them gives the same plan.
 
     Of the tours in `start`, only the truck types and the stops' customers and quantities are read. They are repaired
     and completed where they need it, and if they need neither, the answer is no worse.
@@ -77,7 +79,8 @@ def route(
         compile_search(problem=problem)
         budget = Budget(inf if iterations is None else iterations, seconds - CHECKING_SECONDS * len(problem.customers))
     with ThreadPoolExecutor(threads) as executor:
-        strategy = Strategy(pack(problem), sequences, budget, int(seed), threads, executor, progress)
+        kind = Decomposition if is_decomposed(problem) else Strategy
+        strategy = kind(pack(problem), sequences, budget, int(seed), threads, executor, progress)
         try:
             strategy.run()
         except KeyboardInterrupt:
@@ -121,7 +124,7 @@ def _argument_faults(seed: int, iterations: int | None, seconds: float | None, t
         yield f"seconds is {seconds}. Give a finite time, 0 or more."
 
 
-def _plan(problem: RoutingProblem, strategy: Strategy) -> Plan:
+def _plan(problem: RoutingProblem, strategy: Strategy | Decomposition) -> Plan:
     timed = (timetable(strategy.instance, sequence) for sequence in strategy.best.sequences)
     tours = tuple(tour for tour in timed if tour is not None)
     return checked_plan(problem, tours, explain_unserved(problem, tours, strategy.best.missing))

@@ -15,13 +15,13 @@ from ...compiled.jit import inline, kernel
 from ..parts import Customer, Depot, TruckType, end_depot
 from ..problem import RoutingProblem
 from ..windows import windows_of
+from .neighbours import nearest
 from .rules import LOAD_TOLERANCE, Rules, pack_rules
 
 # numba reads a structured array's fields as attributes, which no type checker can follow.
 Record = Any
 Records = Any
 
-NEIGHBOURS = 200
 MOST = 10**9  # trucks or trips, which is as good as no limit
 
 
@@ -96,7 +96,8 @@ def is_depot(instance: Instance, node: int) -> bool:
 def pack(problem: RoutingProblem, *, for_search: bool = True) -> Instance:
     """The problem as arrays. Its matrices, which can be large, are shared rather than copied.
 
-    Only the search reads the node-to-node tables, so they can be left empty to time a single tour.
+    To time a single tour takes no node-to-node tables, unless trucks have breaks. So they are otherwise left empty
+    if it is not `for_search`.
     """
     customers = len(problem.customers)
     rows = [*map(_customer_row, problem.customers), *map(_depot_row, problem.depots)]
@@ -122,7 +123,7 @@ def pack(problem: RoutingProblem, *, for_search: bool = True) -> Instance:
         km=km,
         least_minutes=least_minutes,
         least_km=_least(km, sites) if measured else np.zeros((0, 0)),
-        neighbours=_neighbours(least[:customers, :customers]),
+        neighbours=nearest(least[:customers, :customers], nodes[: min(customers, len(least))]),
         customers=customers,
         least_late_rate=min((float(one.late_cost_per_minute) for one in problem.customers if one.soft), default=1e30),
         timed=bool(
@@ -240,12 +241,6 @@ def _truck_row(truck: TruckType, depot: Depot, customers: int) -> dict[str, floa
         "rested_from": break_earliest + truck.break_minutes + depot.loading_minutes,
         "stint": truck.break_after_driving_minutes,
     }
-
-
-def _neighbours(least: Floats) -> Indices:
-    there_and_back = least + least.T
-    np.fill_diagonal(there_and_back, -1.0)
-    return np.argsort(there_and_back, axis=1, kind="stable")[:, :NEIGHBOURS].astype(np.int32, order="C")
 
 
 @kernel

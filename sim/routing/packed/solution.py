@@ -36,9 +36,9 @@ TOUR = record(
     ints="size truck trips",
 )
 ORDER = record(floats="missing", flags="unserved")
-# `shortfall` counts the unserved customers, each by the share of its demand that it lacks. Optional ones add to `cost`
-# instead. No tour lies beyond `slots`.
-TOTALS = record(floats="cost shortfall", ints="slots")
+# `shortfall` counts the unserved customers, each by the share of its demand that it lacks. Optional ones add their
+# `forfeits` to `cost` instead. No tour lies beyond `slots`.
+TOTALS = record(floats="cost forfeits shortfall", ints="slots")
 
 MOST_PARTS = 100  # of the average customer's demand, unless capacity alone calls for more
 
@@ -60,7 +60,8 @@ def new_visits(instance: Instance, shape: int | tuple[int, int]) -> Records:
     kinds = room_for_loads(instance.rules.loads.shape[1])
     fields = [(name, kind[name]) for kind in (VISIT, RULED_VISIT) for name in kind.names or ()]
     rooms = [(name, "f8", (kinds,)) for name in ("room_before", "room_after")]
-    return np.zeros(shape, np.dtype(fields + rooms, align=True))
+    # With the plain fields first, numba would take this for a subtype of the plain visit, and warn.
+    return np.zeros(shape, np.dtype(rooms + fields, align=True))
 
 
 def empty_solution(instance: Instance) -> Solution:
@@ -68,7 +69,7 @@ def empty_solution(instance: Instance) -> Solution:
     tours, stops = _dimensions(instance)
     orders = np.zeros(instance.customers, ORDER)
     orders["missing"], orders["unserved"] = instance.nodes["demand"][: instance.customers], True
-    totals = np.array([(0.0, instance.customers, 0)], TOTALS)
+    totals = np.array([(0.0, 0.0, instance.customers, 0)], TOTALS)
     spare = instance.trucks["count"].astype(np.int64)
     # The last row is scratch space for tours that are only being tried.
     return Solution(np.zeros(tours + 1, TOUR), new_visits(instance, (tours + 1, stops + 4)), orders, spare, totals)

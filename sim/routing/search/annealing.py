@@ -1,4 +1,4 @@
-"""Simulated annealing over ruin and recreate: the kernels that the search calls."""
+"""Simulated annealing over ruin and recreate, and exchanges: the kernels that the search calls."""
 
 from math import inf, log, nan
 
@@ -12,13 +12,15 @@ from ..packed.solution import Solution, copy_solution, copy_tour, is_better
 from ..packed.summaries import is_estimated, is_intricate, needs_rehearsal
 from ..packed.timing import TIE, drive
 from ..set_partition.pool import reduced_cost, remember
-from .draft import Draft, uniform
+from .draft import Draft, is_touched, uniform
+from .exchange import exchange
 from .optional import forfeit, shortfall_of
 from .recreate import recreate
 from .ruin import ruin
 from .walk import Walk
 
-MARGIN = 1.0  # in legs: how far over the threshold a trial may be and still be finished and priced exactly
+EXCHANGE_HEAT = 0.25  # of the temperature. An exchange is a random move, where recreating is a greedy one
+MARGIN = 0.5  # in legs: how far over the threshold a trial may be and still be finished and priced exactly
 INSIST_ABOVE = 0.3  # in legs: the temperature above which customers that are often left out take precedence
 STRIVE_RATE = 0.2
 
@@ -27,7 +29,7 @@ STRIVE_RATE = 0.2
 def anneal(
     instance: Instance, walk: Walk, iterations: int, hottest: float, coolest: float, leg_cost: float, keep_below: float
 ) -> None:
-    """Ruin and recreate while the temperature falls geometrically.
+    """Take turns to ruin and recreate, and to exchange, while the temperature falls geometrically.
 
     Tours whose reduced cost is under `keep_below` go into the pool, as do those of the best solution.
     With no iterations, take the trial solution as it was loaded, insert everyone whom it lacks, and accept it.
@@ -38,10 +40,17 @@ def anneal(
     cooling = (coolest / hottest) ** (1 / max(iterations, 1))
     margin = MARGIN * leg_cost
     for _ in range(max(iterations, 1)):
-        allowance = -temperature * log(1 - uniform(state)) if iterations else inf
         temperature *= cooling
-        if iterations:
+        state.exchanging = not state.exchanging and iterations > 0 and not instance.split
+        if state.exchanging:
+            allowance = exchange(instance, current, trial, draft, EXCHANGE_HEAT * temperature)
+            if allowance == -inf:
+                continue
+        elif iterations:
+            allowance = -temperature * log(1 - uniform(state))
             ruin(instance, trial, draft)
+        else:
+            allowance = inf
         is_resigned = 0 < current.totals[0].shortfall <= state.least_shortfall
         hope = _hope(instance, current, draft, is_resigned, allowance + margin)
         finished = recreate(instance, trial, draft, hope)
@@ -49,9 +58,8 @@ def anneal(
             _pool_tours(instance, walk, keep_below)
         insisting = temperature > INSIST_ABOVE * leg_cost and not is_resigned
         if finished and _judge(instance, walk, allowance, insisting):
+            _index(instance, current, trial, draft, instance.split or not iterations)
             _transfer(trial, current, draft)
-            _index(instance, current, draft)
-            trial.totals[0] = current.totals[0]
             if is_better(current.totals[0], walk.best.totals[0]):
                 copy_solution(current, walk.best)
         else:
@@ -171,23 +179,32 @@ def _transfer(source: Solution, target: Solution, draft: Draft) -> None:
 
 
 @inline
-def _index(instance: Instance, solution: Solution, draft: Draft) -> None:
-    """Total an accepted solution, and chain up each customer's visits."""
-    totals, marks = solution.totals[0], draft.customer_marks
-    totals.cost = totals.shortfall = 0.0
-    for customer in range(instance.customers):
-        marks[customer].visit = -1
-        totals.shortfall += shortfall_of(instance, solution, customer)
-        totals.cost += forfeit(instance, solution, customer)
-    while totals.slots > 0 and solution.tours[totals.slots - 1].size == 0:
+def _index(instance: Instance, current: Solution, trial: Solution, draft: Draft, afresh: bool) -> None:
+    """Total a trial that is accepted, and chain up each customer's visits: `afresh`, or where it has changed."""
+    state, totals, marks = draft.state[0], trial.totals[0], draft.customer_marks
+    while totals.slots > 0 and trial.tours[totals.slots - 1].size == 0:
         totals.slots -= 1
+    if afresh:
+        totals.forfeits = totals.shortfall = 0.0
+    for index in range(instance.customers if afresh else state.pending):
+        customer = index if afresh else draft.pending[index]
+        marks[customer].visit = -1
+        totals.shortfall += shortfall_of(instance, trial, customer)
+        totals.forfeits += forfeit(instance, trial, customer)
+        if not afresh:
+            totals.shortfall -= shortfall_of(instance, current, customer)
+            totals.forfeits -= forfeit(instance, current, customer)
+    totals.cost = totals.forfeits
     count = 0
     for slot in range(totals.slots):
-        totals.cost += solution.tours[slot].cost
-        for position in range(1, solution.tours[slot].size + 1):
-            customer = solution.visits[slot, position].node
+        totals.cost += trial.tours[slot].cost
+        if not (afresh or is_touched(draft, slot)):
+            continue
+        for position in range(1, trial.tours[slot].size + 1):
+            customer = trial.visits[slot, position].node
             if is_customer(instance, customer):
-                link = draft.links[count]
-                link.slot, link.position, link.next = slot, position, marks[customer].visit
-                marks[customer].visit = count
+                at = count if instance.split else np.int64(customer)
+                link = draft.links[at]
+                link.slot, link.position, link.next = slot, position, marks[customer].visit if instance.split else -1
+                marks[customer].visit = at
                 count += 1

@@ -19,7 +19,7 @@ STATE = record(
     floats="change blink_rate split_bias eagerness leeway least_shortfall",
     words="random stamp scan",
     ints="touched pending",
-    flags="bold",
+    flags="bold exchanging",
 )
 # A tour is touched in the iteration, and seen or barred in the insertion, whose number it holds.
 TOUR_MARK = record(words="touched seen barred")

@@ -28,7 +28,7 @@ MOST_EAGERNESS = 4.0
 
 @inner
 def recreate(instance: Instance, solution: Solution, draft: Draft, allowance: float) -> bool:
-    """Insert the pending customers. Gives up, and returns False, once the cost has risen by more than `allowance`."""
+    """Insert the pending customers. Gives up, and returns False, if the cost will rise by more than `allowance`."""
     state = draft.state[0]
     state.bold = allowance < inf and uniform(state) < BOLD_RATE
     state.blink_rate = BOLD_BLINK_RATE if state.bold else BLINK_RATE
@@ -46,15 +46,32 @@ def recreate(instance: Instance, solution: Solution, draft: Draft, allowance: fl
         if state.eagerness > 0 or not is_optional(instance, customer):
             _serve(instance, solution, draft, customer, forced and index == 0)
         state.change += forfeit(instance, solution, customer)
-        too_dear = state.change > allowance and not state.bold and not (is_eager and is_optional(instance, customer))
+        too_dear = state.change + _still_to_pay(instance, solution, draft, index + 1) > allowance
+        too_dear &= not state.bold and not (is_eager and is_optional(instance, customer))
         state.leeway -= shortfall_of(instance, solution, customer)
         if too_dear or state.leeway < -1e-12:
             return False
         index += 1
     if is_eager and not state.bold:
         dismiss(instance.rules, instance, solution, draft)
-        return state.change <= allowance
-    return True
+    return state.bold or not state.change > allowance
+
+
+@inline
+def _still_to_pay(instance: Instance, solution: Solution, draft: Draft, first: int) -> float:
+    """The least that the pending customers from `first` on are likely to add: their service, unless it fills a wait."""
+    state = draft.state[0]
+    if state.leeway > 0 or state.touched == 0:
+        return 0.0
+    minutes, rate, delays = 0.0, inf, 0.0
+    for index in range(first, state.pending):
+        if not is_optional(instance, draft.pending[index]):
+            minutes += instance.nodes[draft.pending[index]].service_minutes
+    for index in range(state.touched):
+        tour = solution.tours[draft.touched[index]]
+        rate = min(rate, instance.trucks[tour.truck].minute_cost)
+        delays += tour.delay_cost
+    return max(rate * minutes - delays, 0.0)
 
 
 @inline

@@ -28,8 +28,10 @@ SHORT_RUN = 0.8  # a short annealing takes this many iterations times the square
 SPLIT_HEAT, SPLIT_RUN = 0.4, 4.0
 FEWEST_RUNS, MOST_RUNS = 12, 160
 FOUNDERS = 0.25  # the share of the short annealings that fill the population
+SAMPLE_RATE = 0.0
 STAGES = 20  # of a long annealing
 RECOMBINATIONS = 5
+RECOMBINE_AFTER = 2000  # iterations at the least, since fewer find too few new tours
 KEEP_BELOW = 1.0  # the reduced cost, in legs, under which a tour is worth pooling
 POOL_SIZE = 100_000
 PARTITION_WORK = 800  # for each iteration since the last recombination
@@ -134,13 +136,21 @@ class Strategy:
         for generation in range(generations):
             if self.progress >= 1:
                 return
-            starts: list[Start] = [self.start if generation < founding else population.cross() for _ in range(threads)]
+            starts: list[Start] = [
+                self.start if generation < founding else self._child(population) for _ in range(threads)
+            ]
             heat = founding_heat if generation < founding else crossing_heat
             if generation in recombine_before and (better := self._recombine()):
                 starts[0], heat = better, min(heat, WARM)
             until = 1 - (1 - self.progress) * (1 - 1 / (generations - generation))
             for member in self._cool(starts, Cooling(until, heat, COOL, self._keep_below(), self._least_shortfall())):
                 population.add(member, until)
+
+    def _child(self, population: Population) -> list[StopSequence]:
+        """A cross of two plans or, since crosses soon grow alike, tours that the set partitioning finds cheap."""
+        if self.recombination.prices is not None and self.rng.random() < SAMPLE_RATE:
+            return self.recombination.sample(self.leg_cost, self.rng)
+        return population.cross()
 
     def _cool(self, starts: Sequence[Start], cooling: Cooling) -> list[Member]:
         """Anneal from each start, side by side. The first runs on the calling thread, where Ctrl-C arrives."""
@@ -166,19 +176,14 @@ class Strategy:
         return inf if self.recombination.prices is None else KEEP_BELOW
 
     def _least_shortfall(self) -> float:
-        """With `Rules`, a fleet that has long failed to serve everyone is taken to be too small, and cost is cut."""
-        if self.instance.rules is None:
-            return 0.0
-        if self.progress < INSIST_UNTIL:
-            marks, optional = self.walkers[0].walk.draft.customer_marks, self.instance.nodes["miss_cost"] < inf
-            return float((marks["hopeless"] & ~optional[: len(marks)]).sum())
-        return self.best.shortfall
+        return self.walkers[0].least_shortfall(self.best.shortfall if self.progress >= INSIST_UNTIL else None)
 
     def _recombine(self) -> list[StopSequence]:
         """Tours that beat the best plan, or none."""
         done = self.walkers[0].done
         began = time.perf_counter()
-        if self.instance.split or self.recombining_seconds >= self.budget.seconds_left():
+        is_early = done - self.recombined_at < RECOMBINE_AFTER
+        if self.instance.split or is_early or self.recombining_seconds >= self.budget.seconds_left():
             return []
         work = min(PARTITION_WORK * (done - self.recombined_at), MOST_PARTITION_WORK)
         pools = [walker.walk.pool for walker in self.walkers]

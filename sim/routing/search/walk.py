@@ -74,8 +74,8 @@ def load(instance: Instance, walk: Walk, trucks: Ints, ends: Ints, nodes: Ints, 
             if is_customer(instance, node):
                 order = solution.orders[node]
                 quantity = order.missing
-                if instance.split:
-                    quantity = portion(instance, order.missing, quantities[stop] + 1e-11 * order.missing, inf)
+                if instance.split and quantities[stop] < (1 - 1e-11) * order.missing:
+                    quantity = portion(instance, order.missing, quantities[stop], inf)
                 if not order.unserved or quantity < 0:
                     continue
                 deliver(instance, solution, node, quantity)

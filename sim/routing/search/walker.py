@@ -74,6 +74,18 @@ class Walker:
                 after_slice()
         return Member.of(self.walk.best)
 
+    def least_shortfall(self, lasting: float | None) -> float:
+        """With `Rules`, a fleet that has long failed to serve everyone is taken to be too small, and cost is cut.
+
+        Until there is such a `lasting` shortfall, only those whom no truck can serve are given up.
+        """
+        if self.instance.rules is None:
+            return 0.0
+        if lasting is not None:
+            return lasting
+        marks, optional = self.walk.draft.customer_marks, self.instance.nodes["miss_cost"] < inf
+        return float((marks["hopeless"] & ~optional[: len(marks)]).sum())
+
     def leg_cost(self) -> float:
         """What it costs to drive a typical leg of the best solution, or 1 if driving is free.
 
