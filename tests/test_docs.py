@@ -18,8 +18,9 @@ from cityhaul.analysis.studies.running import workers
 from cityhaul.cli.app import app
 from cityhaul.scenarios.inputs.freight_columns import CUSTOMER_COLUMNS, DEPOT_COLUMNS, FLEET_COLUMNS
 from cityhaul.scenarios.scenario import rules_of
+from cityhaul.scenarios.settings.fields import SettingsSection
 from cityhaul.scenarios.settings.file import toml_value
-from cityhaul.scenarios.settings.schema import Settings, SettingsSection
+from cityhaul.scenarios.settings.schema import Settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...agents.results.run import Run
-from ...scenarios.settings.schema import Settings, SettingsSection
+from ...scenarios.settings.fields import SettingsSection
+from ...scenarios.settings.schema import Settings
 from ...sim.clock import format_clock
 from ..pages.page import ReportTable, Section
 from ..verdict import count

@@ -9,7 +9,7 @@ from ...sim.arrays import Floats
 from ...sim.errors import InputError
 from ..maps.outlines import first_crossing, signed_area, turned
 from ..reading.findings import Findings, did_you_mean
-from ..settings.schema import Area
+from ..settings.policies import Area
 from .water import read_polygons
 
 Outlines = Mapping[str, Sequence[Floats]]

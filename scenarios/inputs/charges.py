@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...sim.driving.tariffs import BY_TIME, LinkCharge, Tariff
 from ...sim.network import Network
-from ..settings.schema import Charge
+from ..settings.policies import Charge
 from .policies import Policy
 
 

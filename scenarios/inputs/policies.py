@@ -14,7 +14,8 @@ from ...sim.times.bans import LinkBan
 from ..maps.areas import Extent, extent_of_links, extent_within
 from ..reading.clock import DAY, within_day
 from ..reading.findings import did_you_mean
-from ..settings.schema import Ban, Charge, Closure, Settings
+from ..settings.policies import Ban, Charge, Closure
+from ..settings.schema import Settings
 from ..streets.pieces import pieces_of
 from .areas import Outlines, check_area_name, rings_of
 from .freight import Freight

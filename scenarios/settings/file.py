@@ -17,7 +17,8 @@ from ..reading.clock import could_be_hhmm
 from ..reading.findings import Findings, nearest
 from ..tables import read_text
 from ..tables.remedies import lines_as_options
-from .schema import FORMAT_VERSION, Settings, SettingsSection
+from .fields import SettingsSection
+from .schema import FORMAT_VERSION, Settings
 
 
 def read_settings(path: Path, changes: Mapping[str, Any], findings: Findings) -> Settings:

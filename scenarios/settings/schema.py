@@ -3,16 +3,17 @@
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
-from ...sim.clock import format_clock
 from ...sim.periods import Periods
 from ...sim.routing.method import RoutingMethod
 from ...sim.streets import TRUCK
 from ...sim.times.bans import MOST_BANS
-from ..reading.clock import DAY, end_after, parse_clock
+from ..reading.clock import DAY
 from ..reading.limits import MOST_GENERATED_SHOPS, MOST_PERIODS, MOST_SAMPLED_CARS
 from ..reading.units import KM, KMH, MINUTES, unit_size
+from .fields import Amount, Clock, Positive, Seconds, SettingsSection, Spell, about
+from .policies import Area, Ban, Charge, Closure
 
 FORMAT_VERSION = 1
 # The tolerances that have other defaults with queues, whose times are those of single vehicles, and so are noisy.
@@ -26,11 +27,6 @@ def _unit(sizes: dict[str, float]) -> AfterValidator:
         return text
 
     return AfterValidator(check)
-
-
-def _write_clock(minutes: float) -> str:
-    whole, seconds = divmod(round(minutes * 60), 60)
-    return format_clock(whole) + (f":{seconds:02d}" if seconds else "")
 
 
 def _sample_size(value: Any) -> Any:
@@ -54,48 +50,6 @@ def _name_or_margin(value: Any) -> Any:
     if not (value is None or isinstance(value, str) or (type(value) in (int, float) and 0 < value < 1000)):
         raise ValueError("is neither an area's name nor a margin. Give a name in quotation marks, or km above 0.")
     return value
-
-
-def _outline(value: Any) -> Any:
-    def is_corner(corner: Any) -> bool:
-        return isinstance(corner, list) and [type(axis) in (int, float) for axis in corner] == [True, True]
-
-    if not (isinstance(value, str) or (isinstance(value, list) and len(value) > 2 and all(map(is_corner, value)))):
-        raise ValueError("is no outline. List three or more corners as [longitude, latitude], or name a GeoJSON file.")
-    return value
-
-
-def _name_or_corners(value: Any) -> Any:
-    try:
-        return value if value is None else _outline(value)
-    except ValueError:
-        raise ValueError("is no area. Name one of the [[areas]], or list three or more corners as [x, y].") from None
-
-
-def _link_ids(value: Any) -> Any:
-    if not isinstance(value, list):
-        return value
-    return [str(link) if type(link) is int else link for link in value]
-
-
-Clock = Annotated[float, BeforeValidator(parse_clock), PlainSerializer(_write_clock)]
-Amount = Annotated[float, Field(ge=0)]
-Positive = Annotated[float, Field(gt=0)]
-Seconds = Annotated[float, Field(ge=0, le=3600)]
-Corner = Annotated[list[float], Field(min_length=2, max_length=2)]
-AreaOrCorners = Annotated[str | list[Corner] | None, BeforeValidator(_name_or_corners)]
-LinkIds = Annotated[list[str], BeforeValidator(_link_ids), Field(min_length=1)]
-
-
-def about(description: str, default: Any = None, **limits: Any) -> Any:
-    """A setting, with its default."""
-    return Field(default=default, description=description, **limits)
-
-
-class SettingsSection(BaseModel):
-    """A table of the TOML file."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
 class NetworkSettings(SettingsSection):
@@ -150,34 +104,7 @@ class ColumnSettings(SettingsSection):
     counts: dict[str, str] = about("Of the counts for calibration.", {})
 
 
-class _Spell(SettingsSection):
-    start: Clock = about("When it starts, each day.", ...)
-    end: Clock = about("When it ends. It may be after midnight.", ...)
-
-    @model_validator(mode="after")
-    def _ends_after_start(self) -> Self:
-        _check_order(self)
-        return self
-
-    @property
-    def span(self) -> str:
-        """`from 08:00 to 09:00`"""
-        return f"from {format_clock(self.start)} to {format_clock(self.end)}"
-
-    @property
-    def last_minute(self) -> float:
-        """The end, in minutes after the midnight before the start."""
-        return end_after(self.start, self.end) or self.end
-
-
-def _check_order(spell: _Spell) -> None:
-    if spell.end == spell.start or end_after(spell.start, spell.end) is None:
-        raise ValueError(
-            f"{spell.span} ends before it starts. For the next day, write {format_clock(spell.end + DAY)}."
-        )
-
-
-class DaySettings(_Spell):
+class DaySettings(Spell):
     """The simulated day."""
 
     start: Clock = about("When the first period starts.", 360.0)
@@ -250,79 +177,6 @@ class FreightSettings(SettingsSection):
     paths: int = about("With 2 or more, trucks draw each leg's path from up to so many.", 1, ge=1, le=10)
     dispersion: Positive = about("With several paths: one a minute longer is exp(-dispersion) times as likely.", 0.5)
     toll_factor: Amount = about("What a truck pays for each unit of a link's toll, in the unit of its costs.", 1.0)
-
-
-class Area(SettingsSection):
-    """A part of the city, which has its own figures and which other settings name."""
-
-    name: str = about("What it is called.", ..., min_length=1)
-    outline: Annotated[list[Corner] | str, BeforeValidator(_outline)] = about(
-        "Its corners as [x, y] or [longitude, latitude], or a GeoJSON file with its polygon.", ...
-    )
-
-
-class Ban(_Spell):
-    """Trucks enter none of these links during this time. With neither links nor an area, it holds everywhere."""
-
-    name: str | None = about("What reports call it.")
-    truck_types: list[str] | None = about("The fleet's types that it applies to; by default all.", min_length=1)
-    links: LinkIds | None = about("The ids of its links.")
-    area: AreaOrCorners = about("Or one of the [[areas]], or a polygon's corners: every link with an end inside it.")
-    stopping: bool = about("Whether trucks that are there already may still serve and wait.", True)
-
-    @model_validator(mode="after")
-    def _one_extent(self) -> Self:
-        if self.links is not None and self.area is not None:
-            raise ValueError("has both links and an area. Keep one, or write two bans.")
-        return self
-
-
-class Closure(_Spell):
-    """Links that are closed to everyone: for whole periods, unless there are queues."""
-
-    links: LinkIds = about("The ids of its links.", ...)
-
-
-class Charge(SettingsSection):
-    """What trucks pay in an area or on some links. With neither, it holds everywhere."""
-
-    name: str | None = about("What reports call it.")
-    area: AreaOrCorners = about("One of the [[areas]], or a polygon's corners.")
-    links: LinkIds | None = about("Or the ids of its links, each of which counts as an entry.")
-    per_entry: Amount = about("For each time that a truck drives in, in the unit of the fleet's costs.", 0.0)
-    per_km: Amount = about("For each kilometre there.", 0.0)
-    start: Clock | None = about("When it starts, each day; by default it always holds.")
-    end: Clock | None = about("When it ends. It may be after midnight.")
-    truck_types: list[str] | None = about("The fleet's types that pay it; by default all.", min_length=1)
-
-    @model_validator(mode="after")
-    def _is_whole(self) -> Self:
-        if self.links is not None and self.area is not None:
-            raise ValueError("has both links and an area. Keep one, or write two charges.")
-        if not {"per_entry", "per_km"} & self.model_fields_set:
-            raise ValueError("has no amount. Give per_entry, per_km or both.")
-        if self.per_entry and self.links is None and self.area is None:
-            raise ValueError("has per_entry, but nothing to enter. Give it an area or links.")
-        if (self.start is None) != (self.end is None):
-            raise ValueError("has only one of start and end. Give both, or neither for the whole day.")
-        if self._hours is not None:
-            _check_order(self._hours)
-        return self
-
-    @property
-    def _hours(self) -> _Spell | None:
-        has_hours = self.start is not None and self.end is not None
-        return _Spell.model_construct(start=self.start, end=self.end) if has_hours else None
-
-    @property
-    def span(self) -> str:
-        """`from 08:00 to 09:00`, or nothing."""
-        return self._hours.span if self._hours else ""
-
-    @property
-    def last_minute(self) -> float:
-        """The end, in minutes after the midnight before the start."""
-        return self._hours.last_minute if self._hours else DAY
 
 
 class BadDaySettings(SettingsSection):

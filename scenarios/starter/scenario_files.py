@@ -13,8 +13,9 @@ from ..generate.example_freight import example_tables
 from ..inputs.freight_columns import CUSTOMER_COLUMNS, DEPOT_COLUMNS, FLEET_COLUMNS
 from ..inputs.sources import FILE_SETTINGS
 from ..reading.findings import HeaderReading
+from ..settings.fields import SettingsSection
 from ..settings.file import make_settings, toml_value
-from ..settings.schema import FORMAT_VERSION, ColumnSettings, Settings, SettingsSection
+from ..settings.schema import FORMAT_VERSION, ColumnSettings, Settings
 from ..tables import write_table
 from .column_lines import column_lines
 from .example import SETTINGS

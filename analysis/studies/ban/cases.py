@@ -7,7 +7,7 @@ import numpy as np
 from ....agents.results.policy_records import Record
 from ....scenarios import Scenario
 from ....scenarios.reading.clock import DAY
-from ....scenarios.settings.schema import Ban
+from ....scenarios.settings.policies import Ban
 from ....sim.arrays import Flags, Floats
 from ....sim.clock import format_clock
 from ..running.cases import Case
