@@ -9,7 +9,9 @@ from offered import offered
 from public_data import ROOT
 
 from cityhaul.agents import Carrier, simulate
+from cityhaul.agents.results.run import RUN_VERSION
 from cityhaul.analysis import open_run, run_scenario, save_playback, save_report
+from cityhaul.analysis.storage.checkpoint import STATE_VERSION
 from cityhaul.scenarios import InputError, InputWarning, load
 
 RELEASES = ROOT / "tests" / "releases"
@@ -58,13 +60,15 @@ def test_each_kind_of_loss_would_be_seen():
     ]
 
 
-def test_a_run_folder_of_format_1_opens_whole(tmp_path):
-    folder = FORMAT_1 / "run"
+@pytest.mark.parametrize("version", range(1, RUN_VERSION + 1))
+def test_a_run_folder_of_each_format_opens_whole(tmp_path, version):
+    folder = RELEASES / f"format_{version}" / "run"
     run = open_run(folder)
-    assert run.summary["format_version"] == 1 and run.converged
-    for file in folder.rglob("*.csv"):
+    assert run.summary["format_version"] == version and run.converged
+    for file in [*folder.rglob("*.csv"), *folder.rglob("*.parquet")]:
         if file.stem not in ("network", "nodes"):
-            table, saved = getattr(run if file.parent == folder else run.first_day, file.stem), pd.read_csv(file)
+            table = getattr(run if file.parent == folder else run.first_day, file.stem)
+            saved = pd.read_csv(file) if file.suffix == ".csv" else pd.read_parquet(file)
             assert len(table) == len(saved) > 0 and set(saved) <= set(table)
     assert run.matrices("red").minutes.shape == (4, 4, 3)
     save_report(run, tmp_path / "report.html")
@@ -81,12 +85,14 @@ def test_a_scenario_of_format_1_still_means_the_same():
     assert run.converged and run.unserved["customer"].tolist() == saved.unserved["customer"].tolist()
 
 
-def test_a_state_of_format_1_goes_on_from_its_day(tmp_path):
-    shutil.copy(FORMAT_1 / "after_day_1.zip", tmp_path / ".checkpoint.zip")
+@pytest.mark.parametrize("version", range(1, STATE_VERSION + 1))
+def test_a_state_of_each_format_goes_on_from_its_day(tmp_path, version):
+    folder = RELEASES / f"format_{version}"
+    shutil.copy(folder / "after_day_1.zip", tmp_path / ".checkpoint.zip")
     days = []
-    scenario = load(FORMAT_1 / "scenario.toml")
+    scenario = load(folder / "scenario.toml")
     run = run_scenario(scenario, tmp_path, resume=True, progress=lambda report: report.row and days.append(report.day))
-    saved = open_run(FORMAT_1 / "run")
+    saved = open_run(folder / "run")
     assert days[0] == 2 and run.converged
     pd.testing.assert_frame_equal(run.first_day.stops, saved.first_day.stops)
     pd.testing.assert_series_equal(run.days.loc[0, list(saved.days)], saved.days.loc[0])

@@ -15,6 +15,8 @@ from ...sim.paths.skims import Matrices, Skimmer
 from ...sim.periods import Periods
 from .timetable import timetable_of
 
+RUN_VERSION = 2  # of the summary and the tables, as they are saved
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Day:

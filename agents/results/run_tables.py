@@ -13,7 +13,6 @@ from ...scenarios.coverage import price_notes
 from ...scenarios.fingerprint import fingerprint, input_digests
 from ...scenarios.inputs.column_families import window_columns
 from ...scenarios.scenario import reading_of
-from ...scenarios.settings.schema import FORMAT_VERSION
 from ...scenarios.streets.names import street_names
 from ...scenarios.totals import freight_totals
 from ..settled import SettledCity
@@ -24,7 +23,7 @@ from .frames import id_column, table
 from .overload import overload_warning
 from .policy_records import policy_summary
 from .queue_tables import queue_summary
-from .run import Day, Run
+from .run import RUN_VERSION, Day, Run
 from .totals import carriers_table, day_totals
 from .unserved import unserved_table
 
@@ -44,7 +43,7 @@ def finished_run(city: SettledCity, days: Sequence[dict[str, Any]], last_day: Da
     """Everything that outlives the agents."""
     scenario, settings = city.scenario, city.scenario.settings
     summary = {
-        "format_version": FORMAT_VERSION,
+        "format_version": RUN_VERSION,
         "cityhaul_version": __version__,
         "name": settings.name,
         "converged": city.converged,

@@ -11,11 +11,11 @@ from typing import Any
 import pandas as pd
 
 from ...agents import Day, Run
+from ...agents.results.run import RUN_VERSION
 from ...scenarios import InputError, read_network
 from ...scenarios.formats.links import network_tables
 from ...scenarios.formats.turns import turn_table
 from ...scenarios.inputs.water import read_water, water_table
-from ...scenarios.settings.schema import FORMAT_VERSION
 from ...scenarios.tables import write_table
 from ...scenarios.tables.writing import unescape
 from ...sim.network import Network
@@ -121,7 +121,7 @@ def _read_summary(root: Path) -> dict[str, Any]:
         raise InputError(f"{root} is not a run folder: it has no summary.json. Name the --out of `cityhaul run`.")
     try:
         summary = json.loads(path.read_text(encoding="utf-8"))
-        newer = summary["format_version"] > FORMAT_VERSION
+        newer = summary["format_version"] > RUN_VERSION
         if not newer and not {"name", "converged", "days", "period_edges"} <= set(summary):
             raise ValueError("it is not a run's summary")
     except (ValueError, KeyError, TypeError) as error:
