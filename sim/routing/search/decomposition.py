@@ -24,7 +24,7 @@ from .walker import Cooling, Walker
 LARGE = 500  # customers
 GROUP_CUSTOMERS = 500
 FEWEST_GROUP_TOURS = 4
-HOT, COOL = 3.0, 0.15  # in legs. A large problem has too few iterations for each customer to gain from more cold
+HOT, COOL = 3.0, 0.15  # in legs. With few iterations for each customer, a warmer annealing gets further
 # A stage takes at least this much for each customer, so that setting up its groups takes little of the time.
 STAGE_ITERATIONS, STAGE_SECONDS = 30, 5e-4
 FEWEST_STAGES, MOST_STAGES = 4, 200

@@ -17,8 +17,6 @@ CORE_PER_ROW = 20  # the columns that branch and bound works on
 KEPT_PER_ROW = 200  # the columns that are kept for the next time
 FIRST_TEMPERATURE = 2.0  # of the scaling, in legs
 PRICING_STEPS = 200
-SAMPLED_PER_ROW = 10
-SAMPLE_NOISE = 0.05  # in legs
 
 
 class Recombination:
@@ -62,20 +60,6 @@ class Recombination:
         chosen = np.zeros(len(levels), COLUMN)
         found, _ = partition(problem, tours_cost - 1e-6, work, chosen)
         return [self._sequence(column["first"], column["end"]) for column in chosen[:found]]
-
-    def sample(self, leg_cost: float, rng: np.random.Generator) -> list[StopSequence]:
-        """Tours that share no customer, and cost little more than their prices. They seldom serve everyone."""
-        columns = self.columns[: SAMPLED_PER_ROW * self.instance.customers]
-        order = np.argsort(columns["reduced"] - SAMPLE_NOISE * leg_cost * rng.gumbel(size=len(columns)))
-        covered, depots = self.covered, set(range(self.instance.customers, len(self.instance.nodes)))
-        served: set[int] = set()
-        tours = []
-        for first, end in columns[["first", "end"]][order].tolist():
-            nodes = covered[first : end - 1].tolist()
-            if served.isdisjoint(nodes):
-                served |= set(nodes) - depots
-                tours.append(self._sequence(first, end))
-        return tours
 
     def _collect(self, pools: Sequence[TourPool]) -> None:
         """Move the pools' columns to those kept here, without duplicates."""

@@ -28,7 +28,6 @@ SHORT_RUN = 0.8  # a short annealing takes this many iterations times the square
 SPLIT_HEAT, SPLIT_RUN = 0.4, 4.0
 FEWEST_RUNS, MOST_RUNS = 12, 160
 FOUNDERS = 0.25  # the share of the short annealings that fill the population
-SAMPLE_RATE = 0.0
 STAGES = 20  # of a long annealing
 RECOMBINATIONS = 5
 RECOMBINE_AFTER = 2000  # iterations at the least, since fewer find too few new tours
@@ -136,21 +135,13 @@ class Strategy:
         for generation in range(generations):
             if self.progress >= 1:
                 return
-            starts: list[Start] = [
-                self.start if generation < founding else self._child(population) for _ in range(threads)
-            ]
+            starts: list[Start] = [self.start if generation < founding else population.cross() for _ in range(threads)]
             heat = founding_heat if generation < founding else crossing_heat
             if generation in recombine_before and (better := self._recombine()):
                 starts[0], heat = better, min(heat, WARM)
             until = 1 - (1 - self.progress) * (1 - 1 / (generations - generation))
             for member in self._cool(starts, Cooling(until, heat, COOL, self._keep_below(), self._least_shortfall())):
                 population.add(member, until)
-
-    def _child(self, population: Population) -> list[StopSequence]:
-        """A cross of two plans or, since crosses soon grow alike, tours that the set partitioning finds cheap."""
-        if self.recombination.prices is not None and self.rng.random() < SAMPLE_RATE:
-            return self.recombination.sample(self.leg_cost, self.rng)
-        return population.cross()
 
     def _cool(self, starts: Sequence[Start], cooling: Cooling) -> list[Member]:
         """Anneal from each start, side by side. The first runs on the calling thread, where Ctrl-C arrives."""
