@@ -14,7 +14,7 @@ from ..sim.memory import LARGE_CITY, hand_back_memory
 from ..sim.ticker import working
 from .storage.checkpoint import Checkpoint
 from .storage.output import check_folder
-from .storage.run_folder import RUN_FILES, save_run
+from .storage.run_folder import run_files, save_run
 
 
 @working("simulating")
@@ -32,7 +32,7 @@ def run_scenario(
     With `resume` it goes on from that state, if there is one, and ends as an unbroken run would. A run that did not
     converge keeps its state, so that it can be resumed with a higher `equilibrium.max_days`.
     """
-    check_folder(Path(folder), RUN_FILES)
+    check_folder(Path(folder), run_files(scenario.settings.output.links))
     checkpoint = Checkpoint(Path(folder), scenario, carrier)
     resumes = resume and checkpoint.path.exists()
     old_tours = checkpoint.tours_before_turns() if resumes else None

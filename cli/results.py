@@ -32,11 +32,11 @@ def matrices(
 ) -> None:
     """Write the times and distances between a carrier's sites."""
     from ..analysis import open_run, save_matrices
-    from ..analysis.storage.run_folder import RUN_FILES
+    from ..analysis.storage.run_folder import run_files
     from ..scenarios import InputError
     from ..scenarios.tables.files import check_file
 
-    check_file(out, inputs=[run / name for name in RUN_FILES])
+    check_file(out, inputs=[run / name for name in run_files("csv")])
     result = open_run(run)
     names = list(result.carriers["carrier"])
     if carrier is None and len(names) != 1:

@@ -27,15 +27,6 @@ QUEUE_TABLES = ["queues", "followers"]  # which only a day with queues has
 DAY_TABLES = [field.name for field in dataclasses.fields(Day) if field.name not in QUEUE_TABLES]
 RUN_TABLES = [*DAY_TABLES, "days", "carriers", "unserved", "sites", "emissions"]
 AREA_TABLES = ["areas", "area_cars"]
-RUN_FILES = [
-    "summary.json",
-    "report.html",
-    "playback.html",
-    *(f"{name}.csv" for name in [*RUN_TABLES, *AREA_TABLES, *QUEUE_TABLES, "network", "nodes", "turns", "water"]),
-    *(f"first_day/{name}.csv" for name in [*DAY_TABLES, *QUEUE_TABLES]),
-    "links.parquet",
-    "first_day/links.parquet",
-]
 
 _TEXT = ("truck", "carrier", "site", "kind", "depot", "type", "customer", "reason", "path")
 _TEXT += ("area", "street", "address", "notes", "needs")
@@ -71,7 +62,7 @@ def _write_tables(run: Run, folder: Path) -> None:
         tables["water"] = water_table(run.network.water)
     written: dict[int, Path] = {}  # a run of one day has the same tables twice
     for name, table in tables.items():
-        path = folder / _file_of(name, run.summary)
+        path = folder / _file_of(name, _form_of_links(run.summary))
         if id(table) in written:
             shutil.copyfile(written[id(table)], path)
         elif table is not None:
@@ -79,8 +70,18 @@ def _write_tables(run: Run, folder: Path) -> None:
             written[id(table)] = path
 
 
-def _file_of(table: str, summary: dict[str, Any]) -> str:
-    form = summary.get("settings", {}).get("output", {}).get("links")
+def run_files(links: str) -> list[str]:
+    """All that a run may write, with its table of `links` in this form."""
+    tables = [*RUN_TABLES, *AREA_TABLES, *QUEUE_TABLES, "network", "nodes", "turns", "water"]
+    tables += [f"first_day/{name}" for name in [*DAY_TABLES, *QUEUE_TABLES]]
+    return ["summary.json", "report.html", "playback.html", *(_file_of(name, links) for name in tables)]
+
+
+def _form_of_links(summary: dict[str, Any]) -> str:
+    return summary.get("settings", {}).get("output", {}).get("links", "csv")
+
+
+def _file_of(table: str, form: str) -> str:
     return f"{table}.parquet" if table.removeprefix("first_day/") == "links" and form == "parquet" else f"{table}.csv"
 
 
@@ -89,6 +90,7 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     """The run that `cityhaul run` or `save_run` wrote to a folder."""
     root = Path(folder)
     summary = _read_summary(root)
+    form = _form_of_links(summary)
     settings = summary.get("settings", {}).get("network", {})
     streets = {name: value for name, value in settings.items() if name.startswith("truck_")}
     if locate(root, "turns.csv").is_file():
@@ -99,14 +101,14 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
 
     def read(names: list[str], within: str = "") -> dict[str, Any]:
         kept = [*names, *QUEUE_TABLES] if "queues" in summary else names
-        return {name: _read_table(locate(root, _file_of(within + name, summary)), network) for name in kept}
+        return {name: _read_table(locate(root, _file_of(within + name, form)), network) for name in kept}
 
     tables = read(_tables_of(summary))
     first_day = Day(**read(DAY_TABLES, "first_day/"))
     run = Run(**tables, summary=summary, network=network, first_day=first_day)
     for day, name in ((run, "links"), (first_day, "first_day/links")):
         if len(day.links) != network.link_count * len(run.periods):
-            path = root / _file_of(name, summary)
+            path = root / _file_of(name, form)
             raise InputError(f"{path}: it lacks a row for each link in each period. Run the scenario again.")
     return run
 

@@ -96,7 +96,9 @@ def _extent(rule: Ban | Closure | Charge, network: Network, areas: dict[str, Ext
     if rule.links is not None:
         found = network.link_index.find(rule.links)
         if unknown := [str(link) for link, at in zip(rule.links, found, strict=True) if at < 0]:
-            raise InputError(f"the network has no link {', '.join(unknown[:8])}. Use the ids that links.csv shows.")
+            raise InputError(
+                f"the network has no link {', '.join(unknown[:8])}. Use the ids that a run shows in network.csv."
+            )
         return extent_of_links(np.concatenate(pieces_of(network, found)), found, network)
     if isinstance(rule, Closure) or rule.area is None:
         return extent_of_links(np.arange(network.link_count), np.zeros(0, np.int64), network)

@@ -18,6 +18,13 @@ def test_the_example_is_the_equilibrium_that_it_claims(example_files, example_fo
     assert len(driving) >= 3 and driving.iloc[-1] < driving.iloc[0] and example_run.unserved.empty
 
 
+def test_the_audit_reads_links_in_parquet(example_files, example_run, tmp_path):
+    settings = example_run.summary["settings"] | {"output": {"links": "parquet"}}
+    save_run(replace(example_run, summary=example_run.summary | {"settings": settings}), tmp_path, pages=False)
+    assert not (tmp_path / "links.csv").exists()
+    Audit(example_files, tmp_path).link_times()
+
+
 @needs_shared
 @pytest.mark.parametrize("name", ["anaheim", "berlin-heavy"])
 def test_real_networks_reach_the_equilibrium_that_they_claim(name, tmp_path):

@@ -11,6 +11,8 @@ from towns import grid_town, roads
 from cityhaul.agents import City, simulate
 from cityhaul.analysis import compare, open_run, run_scenario, save_geojson, save_run
 from cityhaul.analysis.storage import map_files
+from cityhaul.analysis.storage.output import check_folder
+from cityhaul.analysis.storage.run_folder import run_files
 from cityhaul.scenarios import InputError, load, make_scenario
 from cityhaul.scenarios.fingerprint import fingerprint
 from cityhaul.scenarios.starter import own_city
@@ -59,6 +61,7 @@ def test_the_form_of_the_output_is_no_change_of_inputs_and_spares_a_users_file(t
     (tmp_path / "links.parquet").write_text("mine")
     with pytest.raises(InputError, match=r"has links\.parquet"):
         run_scenario(scenario.replace(PARQUET), tmp_path)
+    check_folder(tmp_path, run_files("csv"))
 
 
 @pytest.mark.parametrize(("most_rows", "form"), [(10, "parquet"), (1000, "csv")])
