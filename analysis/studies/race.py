@@ -81,6 +81,10 @@ class Race:
         self._settle([case for case in given_up if not self._drop_lacking(case, floor)], None)
         return [self._outcomes[case] for case in cases]
 
+    def first_day(self, case: Case) -> Outcome:
+        """That of a case that was scouted."""
+        return self._scouted[case]
+
     def may_suit(self, case: Case, goal: Goal, best: Outcome) -> bool:
         """Whether a case has a chance against the `best` for another goal than that of the race."""
         scouted, best_scouted = self._scouted[case], self._scouted[best.case]

@@ -65,7 +65,7 @@ def departure_conclusion(
         columns = {"carrier_cost": f"{carrier}'s cost"} | HEADINGS | {"cost": "all carriers' cost"}
     return Conclusion(
         "Departure",
-        " ".join(_answer(comparison, best, span)),
+        " ".join(_answer(comparison, best, span, race)),
         sections,
         best=best,
         tick="the best time, and any that is as good",
@@ -76,7 +76,7 @@ def departure_conclusion(
     )
 
 
-def _answer(comparison: Comparison, best: Sequence[Outcome], span: TimeSpan) -> Iterator[str]:
+def _answer(comparison: Comparison, best: Sequence[Outcome], span: TimeSpan, race: Race) -> Iterator[str]:
     *fixed, free = comparison.outcomes
     carrier = comparison.carrier
     whose = f"{carrier}'s trucks" if carrier else "all trucks"
@@ -90,7 +90,12 @@ def _answer(comparison: Comparison, best: Sequence[Outcome], span: TimeSpan) -> 
     cost = winner.mean("cost", carrier)
     worst = max(filter(comparison.may_win, fixed), key=lambda outcome: outcome.mean("cost", carrier))
     sentence = f"The best time for {whose} to leave is {winner.name}"
-    if worst not in best:
+    dropped = [outcome for outcome in fixed if outcome.dropped and comparison.may_work(outcome)]
+    if dropped and not (first_day := race.first_day(winner.case)).error:
+        worst = max(dropped, key=lambda outcome: outcome.mean("cost", carrier))
+        saving = change(first_day.mean("cost", carrier), worst.mean("cost", carrier))
+        sentence += f", whose first day costs {saving} than that of {worst.name}"
+    elif worst not in best:
         sentence += f", which costs {change(cost, worst.mean('cost', carrier))} than {worst.name}"
     if not comparison.may_win(free):
         sentence += f"; the case in which each truck chooses {comparison.why_not(free)}"

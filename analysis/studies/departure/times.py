@@ -44,10 +44,14 @@ class TimeSearch:
         return self._halves(fixed, list(filter(comparison.may_work, fixed)), _most_promising(comparison, fixed))
 
     def times_to_scout(self, first_days: Comparison) -> list[float]:
-        """Likewise beside the cheapest first day, so that no time is settled that a nearer look would have dropped."""
+        """Likewise beside the cheapest first day, so that no time is settled that a nearer look would have dropped.
+
+        It stays among the times tried: a first day may run late, and so lead ever further past the last that works.
+        """
         serving = list(filter(first_days.serves_all, first_days.outcomes))
         by_cost = sorted(serving, key=lambda outcome: outcome.mean("cost", first_days.carrier))
-        return self._halves(first_days.outcomes, [], by_cost[:1])
+        tried = [time_of(outcome.case) for outcome in first_days.outcomes]
+        return [time for time in self._halves(first_days.outcomes, [], by_cost[:1]) if tried[0] < time < tried[-1]]
 
     def _halves(self, fixed: Sequence[Outcome], workable: Sequence[Outcome], best: Sequence[Outcome]) -> list[float]:
         tried = [time_of(outcome.case) for outcome in fixed]

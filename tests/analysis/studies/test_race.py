@@ -26,6 +26,7 @@ def test_dearer_times_are_dropped_and_said_to_be_so():
     assert results.loc["07:00", ["flaw", "converged"]].tolist() == ["dropped", False]
     assert results.loc["07:00", "dropped"] == "its first day cost 40, against 22 with 09:00"
     assert "Of the times tried, these work, or were dropped only for their cost: 06:00 to 09:15." in study.caveats
+    assert "is 09:00, whose first day costs 45.0% less than that of 07:00;" in study.answer
     assert study.run("07:00").converged
 
 
