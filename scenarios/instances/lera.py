@@ -31,9 +31,9 @@ def read_lera(text: str, rounding: str | None, folder: Path) -> InstanceFile:
         )
     coordinates = numbers(data, "coordinates", (-1, 2), least=-inf)
     size = len(coordinates)
-    if size < 1 or data.get("num_customers", size - 1) != size - 1:
+    if size < 1 or ("num_customers" in data and numbers(data, "num_customers", ()) != size - 1):
         raise InputError(f'"coordinates" has {size} points. Give one for the depot, and then "num_customers" more.')
-    if data.get("depot", 0) != 0:
+    if "depot" in data and numbers(data, "depot", ()) != 0:
         raise InputError('"depot" must be 0, the first vertex. Renumber the vertices.')
     demands, service = (numbers(data, key, (size,)).tolist() for key in ("demands", "service_times"))
     day = periods(travel, "time_periods")
