@@ -17,6 +17,7 @@ from ...scenarios.inputs.water import water_table
 from ...scenarios.scenario import speeds_of, trips_as_read
 from ...scenarios.starter.scenario_files import write_scenario
 from ...scenarios.tables import Column, write_table
+from ...scenarios.tables.columns import REQUIRED
 from ...sim.clock import format_clock
 from ...sim.network import Network
 from ...sim.traffic import Trips
@@ -92,7 +93,8 @@ def _as_typed(table: pd.DataFrame, columns: Sequence[Column]) -> pd.DataFrame:
             values = values.where(np.isfinite(values))
         if column.kind == "clock":
             values = values.mask(values == column.default)
-        if not (values.isna() | (values == column.default)).all():
+        is_default = column.default is not REQUIRED and values == column.default
+        if not (values.isna() | is_default).all():
             typed[column.name] = values.map(_clock, na_action="ignore") if column.kind == "clock" else values
     return pd.DataFrame(typed)
 
