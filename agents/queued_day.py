@@ -15,7 +15,7 @@ from simpy.events import EventPriority
 from ..sim.arrays import Floats, Indices
 from ..sim.driving.itinerary import Itinerary
 from ..sim.driving.loaded_roads import LoadedRoads
-from ..sim.traffic.queues.links import next_opening, patience_minutes, time_to_end
+from ..sim.traffic.queues.links import keeping_place, next_opening, patience_minutes, time_to_end
 from ..sim.traffic.queues.loaded_day import LoadedDay
 from .driving_day import DrivingDay, Process, Starter
 
@@ -87,10 +87,11 @@ class QueuedDay(DrivingDay):
                 leave[at] = now = enter[at] + self._links.delay.base[link]
                 continue
             road = self._roads[link]
-            if enter[at] > now or (at and path[at - 1] >= len(self._roads) and enter[at - 1] > last_moved):
-                road.free(room, last_moved)
-                room = 0.0
+            was_held = enter[at] > now or (at and path[at - 1] >= len(self._roads) and enter[at - 1] > last_moved)
             now = enter[at] + self._lag(vehicle, link, enter[at])
+            if was_held:
+                road.free(room, last_moved)
+                room, now = 0.0, keeping_place(now, last_moved)
             if now > last_moved:
                 yield _Moment(self.env, now, vehicle)
             ahead = next((other for other in path[at + 1 : at + 3] if other < len(self._roads)), None)

@@ -50,7 +50,9 @@ def equilibrium_lines(run: Run) -> list[EquilibriumLine]:
         if who == "cars" and run.summary["settings"]["traffic"]["method"] == "logit":
             text = "share that the logit rule would move"
         if who == "cars" and "queues" in run.summary:
-            text, show = "dynamic relative gap over the day", "{:.2%}".format
+            is_gap = test["figure"] == run.summary["queues"]["gap"]
+            text = "dynamic relative gap over the day" if is_gap else "running times' drift, which is above the gap"
+            show = "{:.2%}".format
         rows.append(EquilibriumLine(who, text, show(test["figure"]), show(test["tolerance"]), test["passed"]))
     return rows
 

@@ -15,7 +15,8 @@ MOST_NAMED = 5
 def overload_warning(city: SettledCity) -> str | None:
     """Of the queues that the static model leaves out, or with queues, of those that never clear."""
     if isinstance(city.traffic, QueuedTraffic):
-        return _never_clearing(city.traffic.day)
+        warnings = filter(None, [_never_clearing(city.traffic.day), _at_the_kerb(city.traffic.day)])
+        return " ".join(warnings) or None
     return _left_out(city)
 
 
@@ -23,7 +24,6 @@ def _left_out(city: SettledCity) -> str | None:
     rules, load = city.rules, city.traffic.load
     network = rules.network
     used = np.unique(np.concatenate([np.zeros(0, np.int32), *(truck.passages.link for truck in city.trucks)]))
-    used = used[(network.free_flow_minutes * network.b)[used] > 0]
     capacity = physical_capacity(network) * (1 - rules.capacity_lost(load.parked))
     ratio = ((city.traffic.cars() + load.flow) / capacity)[:, used]
     count = int((ratio > 1 + 1e-6).any(axis=0).sum())
@@ -50,6 +50,16 @@ def _never_clearing(day: LoadedDay) -> str | None:
         f"The queues on {_links(count)} have not cleared when the day ends at {format_clock(day.links.edges[-1])}. The "
         f"longest waits are then on {named}. A planning network's capacities are often below what its roads carry: "
         "correct them, or raise traffic.capacity_scale. If they are right, let [day] end later."
+    )
+
+
+def _at_the_kerb(day: LoadedDay) -> str | None:
+    cars = day.cars.held.sum() * day.cars.trips.weight
+    if cars < 1 or np.isinf(day.links.storage).all():
+        return None
+    return (
+        f"Cars wait for a closed link to open, {cars:,.0f} in all. They wait at the kerb, so despite traffic.spillback "
+        "their queue blocks no other street."
     )
 
 

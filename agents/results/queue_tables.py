@@ -35,7 +35,7 @@ def queue_summary(city: SettledCity) -> dict[str, Any]:
         "cars_per_agent": day.cars.trips.weight,
         "step_minutes": STEP_MINUTES,
         "burst_cars": day.links.burst,
-        "waiting_hours": float(waiting.sum() / 60),
+        "waiting_hours": float((waiting + day.counts.held_minutes).sum() / 60),
         "gridlocks": int(day.loading.gridlocks.sum()),
     }
     return {"queues": figures}
@@ -50,11 +50,12 @@ def _queues(day: LoadedDay) -> pd.DataFrame:
     cells = link, step = np.nonzero(~is_idle)
     open_share = np.ones_like(recording.minutes)
     open_share[:, : day.links.open_share.shape[1]] = day.links.open_share
+    held = counts.held_minutes[cells]
     figures = {
         "inflow": recording.inflow[cells],
         "outflow": counts.outflow[cells],
         "queue": counts.queue[cells],
-        "minutes": recording.minutes[cells],
+        "minutes": recording.minutes[cells] + held / np.where(held > 0, recording.inflow[cells], 1.0),
         "running_minutes": recording.running_minutes[cells],
         "capacity": day.links.capacity[link] * open_share[cells],
     }

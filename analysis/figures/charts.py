@@ -113,7 +113,7 @@ def plot_punctuality(run: Run) -> Figure:
     late = stops["late"].to_numpy()[has_window]
     spare = spare[has_window]
     if not len(spare):
-        say_empty(axes, "No deliveries were made.")
+        say_empty(axes, "No delivery had a window." if len(stops) else "No deliveries were made.")
         return figure
     spare = np.where(late, spare, np.maximum(spare, 0))
     axes.hist([spare[~late], spare[late]], _round_bins(spare), stacked=True, color=[ACCENT, BAD], rwidth=0.88)

@@ -30,7 +30,7 @@ def inputs_section(run: Run) -> Section:
         f"{count(len(run.carriers), 'carrier')}, {count(depots, 'depot')} and "
         f"{count(summary['customers'], 'customer')}."
     )
-    rows = list(_setting_rows(summary["settings"], Settings(), ""))
+    rows = list(_setting_rows(summary["settings"], _usual_settings(run), ""))
     blocks: list[str | ReportTable] = [sizes]
     if summary["notes"]:
         blocks.append(ReportTable(pd.DataFrame({"Assumed or noticed while reading the inputs": summary["notes"]})))
@@ -45,6 +45,13 @@ def inputs_section(run: Run) -> Section:
 def setting_texts(run: Run) -> dict[str, str]:
     """Every setting's value by its dotted name. One that came after the run was made has its default."""
     return {row.name: row.value for row in _setting_rows(run.summary["settings"], Settings(), "")}
+
+
+def _usual_settings(run: Run) -> Settings:
+    """Tolerances have other defaults with queues."""
+    traffic = run.summary["settings"]["traffic"]
+    model = Settings.model_validate({"traffic": {name: traffic.get(name, False) for name in ("queues", "spillback")}})
+    return Settings().model_copy(update={"equilibrium": model.equilibrium})
 
 
 def _setting_rows(values: Mapping[str, Any], defaults: SettingsSection, prefix: str) -> Iterator[_SettingRow]:

@@ -74,6 +74,7 @@ def scenario_rules(
     roads = RoadRules(network, settings.day.periods, bans, places, share, settings.freight.scale, vehicles)
     sites = np.unique(network.node_index.find([*freight.depots["node"], *freight.customers["node"]])).astype(np.int32)
     roads = replace(roads, charges=pricing.charges, tariffs=pricing.tariffs, sites=sites)
+    roads = replace(roads, has_queues=settings.traffic.queues)
 
     signed = signed_bans(network, vehicles, max(MOST_BANS - len(bans) - len(pricing.charges), 1))
     trips = period_trips(matrices, settings, 1.0) if settings.closures or signed else []

@@ -57,6 +57,7 @@ class RoadRules:
     charges: Sequence[LinkCharge] = ()
     tariffs: Sequence[Tariff] = (BY_TIME,)
     sites: Indices = field(default_factory=lambda: np.zeros(0, np.int32))
+    has_queues: bool = False
 
     @property
     def graph(self) -> SearchGraph:
@@ -130,12 +131,15 @@ class RoadRules:
 
     @cached_property
     def closed(self) -> Flags:
-        """The closures as the cars find them, [period, link]."""
+        """The closures as the static model has them, [period, link]. With queues, only those of whole periods."""
         closed = np.zeros((len(self.periods), self.network.link_count), np.bool_)
-        middles = self.periods.starts + self.periods.minutes / 2
+        starts, ends = self.periods.edges[:-1], self.periods.edges[1:]
         for ban in self.bans:
-            if ban.binds_cars:
-                closed[np.ix_(ban.holds_at(middles), ban.links)] = True
+            if ban.binds_cars and self.has_queues:
+                for start, end in ban.spells:
+                    closed[np.ix_((start <= starts) & (ends <= end), ban.links)] = True
+            elif ban.binds_cars:
+                closed[np.ix_(ban.holds_at(starts + self.periods.minutes / 2), ban.links)] = True
         return closed
 
     @property

@@ -193,3 +193,15 @@ def test_what_queues_cannot_do_is_refused(settings, complaint):
 def test_without_cars_a_truck_drives_at_free_flow():
     run = simulate(bridge({"traffic.scale": 0}), threads=1)
     assert run.converged and run.trucks["driving_minutes"].tolist() == pytest.approx([20])
+
+
+def test_the_static_model_owns_up_on_a_link_whose_time_is_fixed():
+    assert "1.30 times on link BC" in simulate(bridge({"traffic.queues": False})).summary["overload"]
+
+
+def test_a_truck_keeps_its_place_at_a_closure_whose_queue_does_not_spill_back():
+    closure = {"closures": [{"links": ["BC"], "start": "06:10", "end": "06:40"}], "traffic.spillback": True}
+    run = simulate(bridge(closure | FEW, fleet=pd.DataFrame({"depot": ["yard"], "count": 1, "departure": "06:25"})))
+    cars_before = 1200 * 20 / 60
+    assert run.stops["arrive"].iloc[1] == pytest.approx(400 + 5 + 60 * cars_before / 2000, abs=1)
+    assert "their queue blocks no other street" in run.summary["overload"]

@@ -66,7 +66,7 @@ def path_cost(costs: CarCosts, links: Indices, depart: float, closures: int) -> 
     """For a car that waits at these closures."""
     clock, fixed = depart, 0.0
     for link in links:
-        clock = _leave(costs, link, clock, closures)
+        clock = leave_time(costs, link, clock, closures)
         fixed += costs.fixed[link]
     return float(clock - depart + fixed)
 
@@ -148,13 +148,13 @@ def trace_cheapest(search: CarSearch, source: int, target: int, links: Indices, 
 def _pass(graph: Graph, costs: CarCosts, link: int, clock: float) -> float:
     """When a car has passed one of the graph's links."""
     if not len(graph.road):
-        return _leave(costs, link, clock, costs.closures)
+        return leave_time(costs, link, clock, costs.closures)
     if graph.turn[link] >= 0:
-        clock = _leave(costs, graph.turn[link], clock, costs.closures)
-    return _leave(costs, graph.road[link], clock, costs.closures) if graph.road[link] >= 0 else clock
+        clock = leave_time(costs, graph.turn[link], clock, costs.closures)
+    return leave_time(costs, graph.road[link], clock, costs.closures) if graph.road[link] >= 0 else clock
 
 
 @inline
-def _leave(costs: CarCosts, link: int, ready: float, closures: int) -> float:
-    enter = entry_time(costs.bans, closures, link, ready)
-    return enter + max(minutes_at(costs.steps, link, enter), 0.0)
+def leave_time(costs: CarCosts, link: int, comes: float, closures: int) -> float:
+    """A car that waits out a closure keeps its place, so its time on the link is that of those who came with it."""
+    return entry_time(costs.bans, closures, link, comes) + max(minutes_at(costs.steps, link, comes), 0.0)

@@ -13,8 +13,8 @@ from ...arrays import Floats, Indices
 from ...compiled.jit import inline, inner, kernel
 from ...driving.queued_roads import STANDING_MINUTES
 from ...times.progress_rule import period_at
-from ...times.step_times import STEP_MINUTES, minutes_at
-from .best_paths import CarCosts
+from ...times.step_times import STEP_MINUTES
+from .best_paths import CarCosts, leave_time
 from .links import QueueLinks, running_minutes, step_at
 from .recording import Recording
 
@@ -60,7 +60,7 @@ def add_car(forecast: Forecast, links: Indices, depart: float, weight: float) ->
     clock = depart
     for link in links:
         enter, step = clock, step_at(forecast.links, clock)
-        clock += max(minutes_at(forecast.costs.steps, link, enter), 0.0)
+        clock = leave_time(forecast.costs, link, enter, forecast.costs.closures)
         if link < roads and step < steps:
             _add_flow(forecast, link, enter, weight)
             forecast.growth[link, step] += weight * 60 / forecast.links.capacity[link]

@@ -108,6 +108,12 @@ def next_opening(links: QueueLinks, link: int, opened: float, time: float, weigh
 
 
 @shared
+def keeping_place(joins: float, came: float) -> float:
+    """Those who have waited at the kerb join a link within an instant, in the order in which they came."""
+    return joins + 1e-10 * came
+
+
+@shared
 def patience_minutes(links: QueueLinks, link: int) -> float:
     """The rule for gridlock: after so long blocked at this link's end, a vehicle pushes into the full link ahead."""
     return max(links.burst * 60 / links.capacity[link], LEAST_PATIENCE_MINUTES)

@@ -65,7 +65,7 @@ class LoadedDay:
     @cached_property
     def counts(self) -> QueueCounts:
         """Its outflows and queues."""
-        return count_queues(self.links, self.vehicles, self.loading, self.recording.minutes.shape[1])
+        return count_queues(self.links, self.vehicles, self.loading, self.recording.minutes.shape[1], self.first_car)
 
     @cached_property
     def running_change(self) -> Floats:

@@ -16,7 +16,7 @@ from ...times.bans import entry_time
 from ...times.progress_rule import period_at
 from ...times.stop_rules import Window, after_gaps, service_start
 from .agenda import Agenda, drop_next, is_before, new_agenda, schedule
-from .links import QueueLinks, end_reached, next_opening, patience_minutes
+from .links import QueueLinks, end_reached, keeping_place, next_opening, patience_minutes
 from .loading import ASKS_FOR_ROOM, JOINS_LINE, MOVES_ON, NONE, SETS_OFF, Loading, RoadState, empty_roads, new_loading
 from .vehicles import TruckStops, Vehicles
 
@@ -141,12 +141,14 @@ def _approach(day: _Day, vehicle: int, now: float) -> float:
         clock = enter + links.delay.base[link]
         times.joined[driver.at], times.left[driver.at] = enter, clock
         driver.at += 1
+    least = float(links.least_minutes[day.vehicles.size[vehicle], link])
+    joins = enter + max(enter + least - _end_reached(links, link, enter), 0.0) if least > 0 else enter
     if held > 0:
         times.held_minutes[vehicle] += held
         _free_room(day, link, driver.room, now)
         driver.room = 0.0
-    least = float(links.least_minutes[day.vehicles.size[vehicle], link])
-    return enter + max(enter + least - _end_reached(links, link, enter), 0.0) if least > 0 else enter
+        return keeping_place(joins, now)
+    return joins
 
 
 @inline

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...clock import format_clock
-from ...compiled.jit import kernel
+from ...compiled.jit import inline, kernel
 from ...driving.queued_roads import with_turn_steps
 from ...driving.road_rules import RoadRules
 from ...errors import InputError
@@ -22,8 +22,9 @@ LONGEST_OVERRUN_MINUTES = 24 * 60
 class Recording(NamedTuple):
     """[link, step], from the start of the day until after the last car: the `inflow` as cars, and the link's times.
 
-    Its `minutes` are the mean of those who joined it in the step. If no one did, they are its `running_minutes`, or the
-    time until those before had left, if that is longer. The `flow` of all vehicles and of the `cars` is [link, period].
+    Its `minutes` are the mean of those who came to it in the step, without any wait for a closure to end. If no one
+    came, they are its `running_minutes`, or the time until those before had left, if that is longer. The `flow` of all
+    vehicles and of the `cars` is [link, period].
     """
 
     inflow: Floats
@@ -34,10 +35,14 @@ class Recording(NamedTuple):
 
 
 class QueueCounts(NamedTuple):
-    """[link, step], as cars: the `outflow`, and the `queue` that waits at the link's end as the step ends."""
+    """[link, step], as cars: the `outflow`, and the `queue` that waits as the step ends, be it for the link to open.
+
+    `held_minutes` is the sum of the waits for that, of the cars that came in the step.
+    """
 
     outflow: Floats
     queue: Floats
+    held_minutes: Floats
 
 
 def record(rules: RoadRules, links: QueueLinks, vehicles: Vehicles, loading: Loading, first_car: int) -> Recording:
@@ -50,7 +55,7 @@ def record(rules: RoadRules, links: QueueLinks, vehicles: Vehicles, loading: Loa
     trucks, cars = np.moveaxis(entries, 2, 0) * (60 / rules.periods.minutes)
     middles = StepTimes(links.edges[0], inflow).middles
     running = _running_from(links, middles)
-    behind_others = np.maximum.accumulate(last_left, axis=1) - middles
+    behind_others = np.maximum.accumulate(last_left, axis=1) - _entry_times(rules, middles)
     minutes = np.divide(spent, inflow, out=np.maximum(running, behind_others), where=inflow > 0)
     return Recording(inflow, running, first_in_first_out(minutes), trucks + cars, np.ascontiguousarray(cars))
 
@@ -60,10 +65,26 @@ def step_times(rules: RoadRules, recording: Recording) -> StepTimes:
     return with_turn_steps(rules, StepTimes(float(rules.periods.edges[0]), recording.minutes))
 
 
-def count_queues(links: QueueLinks, vehicles: Vehicles, loading: Loading, steps: int) -> QueueCounts:
+def count_queues(links: QueueLinks, vehicles: Vehicles, loading: Loading, steps: int, first_car: int) -> QueueCounts:
     """What only results need."""
-    outflow, changes = _count(links, vehicles, loading, steps)
-    return QueueCounts(outflow, np.maximum(np.cumsum(changes, axis=1).round(6), 0.0))
+    outflow, changes, held = _count(links, vehicles, loading, steps, first_car)
+    return QueueCounts(outflow, np.maximum(np.cumsum(changes, axis=1).round(6), 0.0), held)
+
+
+def _entry_times(rules: RoadRules, times: Floats) -> Floats:
+    """When a car that comes at each of these times may enter, [link, time], or [time] if nothing closes."""
+    closures = [(spell, ban.links) for ban in rules.bans if ban.binds_cars for spell in ban.spells]
+    for (start, end), links in sorted(closures, key=lambda closure: closure[0]):
+        times = np.where(links[:, None] & (start <= times) & (times < end), end, times)
+    return times
+
+
+@inline
+def _came(vehicles: Vehicles, loading: Loading, vehicle: int, at: int, first_car: int) -> float:
+    """When a vehicle came to the link at this position. Only a car that waits out a closure joins it later."""
+    if vehicle < first_car or loading.held_minutes[vehicle] == 0:
+        return float(loading.joined[at])
+    return float(loading.left[at - 1] if at > vehicles.first_link[vehicle] else vehicles.depart[vehicle])
 
 
 @kernel
@@ -80,7 +101,7 @@ def _running_from(links: QueueLinks, times: Floats) -> Floats:
 def _sum_up(
     links: QueueLinks, vehicles: Vehicles, loading: Loading, steps: int, first_car: int
 ) -> tuple[Floats, Floats]:
-    """Of those who join a link in a step: their weight, their weighted minutes on it, and when the last leaves.
+    """Of those who come to a link in a step: their weight, their weighted minutes on it, and when the last leaves.
 
     And of those who join it in a period: the weight of the trucks, and of the cars.
     """
@@ -91,7 +112,7 @@ def _sum_up(
         period = period_at(edges, vehicles.depart[vehicle])
         for at in range(vehicles.first_link[vehicle], vehicles.end_link[vehicle]):
             link, joined, left = vehicles.links[at], loading.joined[at], loading.left[at]
-            step = step_at(links, joined)
+            step = step_at(links, _came(vehicles, loading, vehicle, at, first_car))
             if link >= roads or not 0 <= step < steps:
                 continue
             sums[link, step, 0] += weight
@@ -106,16 +127,23 @@ def _sum_up(
 
 
 @kernel
-def _count(links: QueueLinks, vehicles: Vehicles, loading: Loading, steps: int) -> tuple[Floats, Floats]:
-    """The weight that leaves a link in a step, and by how much its queue grows."""
+def _count(
+    links: QueueLinks, vehicles: Vehicles, loading: Loading, steps: int, first_car: int
+) -> tuple[Floats, Floats, Floats]:
+    """The weight that leaves a link in a step, by how much its queue grows, and the weighted minutes held."""
     roads = len(links.capacity)
-    outflow, changes = np.zeros((roads, steps)), np.zeros((roads, steps))
+    outflow, changes, held = np.zeros((roads, steps)), np.zeros((roads, steps)), np.zeros((roads, steps))
     for vehicle, weight in enumerate(vehicles.weight):
         for at in range(vehicles.first_link[vehicle], vehicles.end_link[vehicle]):
             link, joined = vehicles.links[at], loading.joined[at]
             leaves = step_at(links, loading.left[at])
             if link >= roads or leaves < 0:
                 continue
+            came = _came(vehicles, loading, vehicle, at, first_car)
+            if came < joined and step_at(links, joined) < steps:
+                held[link, step_at(links, came)] += weight * (joined - came)
+                changes[link, step_at(links, came)] += weight
+                changes[link, step_at(links, joined)] -= weight
             reached = end_reached(links.edges, links.running[link], period_at(links.edges, joined), joined)
             queues = max(step_at(links, reached), 0)
             if queues < steps:
@@ -123,7 +151,7 @@ def _count(links: QueueLinks, vehicles: Vehicles, loading: Loading, steps: int) 
             if leaves < steps:
                 changes[link, leaves] -= weight
                 outflow[link, leaves] += weight
-    return outflow, changes
+    return outflow, changes, held
 
 
 def _endless_queue(rules: RoadRules, links: QueueLinks, vehicles: Vehicles, loading: Loading) -> str:
@@ -134,7 +162,8 @@ def _endless_queue(rules: RoadRules, links: QueueLinks, vehicles: Vehicles, load
             f"link {network.link_ids[np.argmax(loading.gridlocks)]}. Run without spillback, and the report names the "
             "bottlenecks. Correct their capacities, raise traffic.capacity_scale, or lower traffic.scale."
         )
-    outflow, _ = _count(links, vehicles, loading, step_at(links, links.edges[-1] + LONGEST_OVERRUN_MINUTES))
+    steps = step_at(links, links.edges[-1] + LONGEST_OVERRUN_MINUTES)
+    outflow, _, _ = _count(links, vehicles, loading, steps, len(vehicles.depart))
     link = np.argmax(outflow.sum(axis=1) / links.capacity)
     return (
         f"The queue on link {network.link_ids[link]}, whose capacity is {network.capacity[link]:g} cars an hour, would "

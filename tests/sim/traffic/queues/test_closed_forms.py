@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from queue_towns import corridor, first_day, rush_wait
 
+from cityhaul.agents import simulate
 from cityhaul.scenarios import InputError
 
 
@@ -94,11 +95,27 @@ def test_capacity_scale_widens_the_bottleneck():
 
 def test_cars_go_round_a_closure_that_lies_within_a_period():
     links = [("A", "C", 10, 9000), ("A", "B", 8, 9000), ("B", "C", 8, 9000)]
-    closure = {"closures": [{"links": ["AC"], "start": "06:20", "end": "06:50"}]}
+    closure = {"closures": [{"links": ["AC"], "start": "06:20", "end": "06:50"}], "equilibrium.queue_gap": 1e-4}
     _, depart, minutes = driven(corridor(links, profile=[0.3, 0.3], settings=closure))
     sure = np.abs(depart - 379) > 1.5
     closed = (depart >= 380) & (depart < 410)
     assert minutes[sure] == pytest.approx(np.where(closed, np.minimum(16, 420 - depart), 10)[sure], abs=1)
+
+
+@pytest.mark.parametrize("detour_minutes", [None, 30])
+def test_cars_wait_out_a_closure_in_the_order_in_which_they_came(detour_minutes):
+    """A thousand cars an hour reach the bridge, which passes two thousand once it opens. A detour is not worth it."""
+    links = [("A", "B", 5, 6000), ("B", "C", 5, 2000), *([("A", "C", detour_minutes, 6000)] if detour_minutes else [])]
+    closure = {"closures": [{"links": ["BC"], "start": "06:22", "end": "06:38"}]}
+    run = simulate(corridor(links, profile=[0.5, 0.5], settings=closure))
+    comes = run.cars["depart"] + 5
+    wait = np.where(comes >= 382, np.maximum(16 - (comes - 382) / 2, 0), 0)
+    assert (run.cars["arrive"] - run.cars["depart"]).to_numpy() == pytest.approx(10 + wait, abs=0.5)
+    assert run.converged and run.summary["queues"]["gap"] < 0.002
+    assert run.summary["queues"]["waiting_hours"] == pytest.approx(wait.sum() / 60, rel=0.05)
+    bridge = run.queues[run.queues["link"] == "BC"].set_index("step_start")
+    assert bridge.loc[390, "queue"] == pytest.approx(13 * 1000 / 60, abs=2)
+    assert bridge.loc[385, "minutes"] == pytest.approx(5 + 16 - 5.5 / 2, abs=0.5)
 
 
 def test_a_toll_weighs_in_the_choice_of_path():
