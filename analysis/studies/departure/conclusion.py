@@ -94,9 +94,9 @@ def _answer(comparison: Comparison, best: Sequence[Outcome], span: TimeSpan, rac
     if dropped and not (first_day := race.first_day(winner.case)).error:
         worst = max(dropped, key=lambda outcome: outcome.mean("cost", carrier))
         saving = change(first_day.mean("cost", carrier), worst.mean("cost", carrier))
-        sentence += f", whose first day costs {saving} than that of {worst.name}"
+        sentence += f", whose first day costs {saving} than that of the worst time, {worst.name}"
     elif worst not in best:
-        sentence += f", which costs {change(cost, worst.mean('cost', carrier))} than {worst.name}"
+        sentence += f", which costs {change(cost, worst.mean('cost', carrier))} than the worst time, {worst.name}"
     if not comparison.may_win(free):
         sentence += f"; the case in which each truck chooses {comparison.why_not(free)}"
     elif alike(free, winner, "cost", carrier):
@@ -110,17 +110,26 @@ def _answer(comparison: Comparison, best: Sequence[Outcome], span: TimeSpan, rac
 
 def _workable_times(comparison: Comparison, span: TimeSpan) -> Iterator[str]:
     fixed = comparison.outcomes[:-1]
+    unsure = [outcome for outcome in fixed if comparison.may_work(outcome) and _ran_late(outcome)]
     stretches = []
-    for works, stretch in groupby(fixed, comparison.may_work):
+    for works, stretch in groupby(fixed, lambda outcome: comparison.may_work(outcome) and outcome not in unsure):
         first, *rest = _names(list(stretch))
         if works:
             stretches.append(f"{first} to {rest[-1]}" if rest else first)
     if stretches:
-        work = "work, or were dropped only for their cost" if any(outcome.dropped for outcome in fixed) else "work"
-        yield f"Of the times tried, these {work}: {listed(stretches)}."
+        yield f"Of the times tried, these work: {listed(stretches)}."
+    if unsure:
+        yield (
+            f"These were dropped for their cost while trucks still ran late, so they may not work: "
+            f"{listed(_names(unsure), most=24)}. Name one with --times to settle it."
+        )
     day_end = fixed[0].case.scenario.periods.edges[-1]
     if span.first <= span.last < day_end:
         yield f"After {format_clock(span.last)}, a hard window or closing time would be missed even on empty roads."
+
+
+def _ran_late(outcome: Outcome) -> bool:
+    return any(answer["breaches"]["late"] or answer["breaches"]["out_of_range"] for answer in outcome.answers)
 
 
 def _carriers_section(by_carrier: pd.DataFrame) -> Section:

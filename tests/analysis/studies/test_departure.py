@@ -20,7 +20,10 @@ def test_the_best_departure_is_the_quickest_that_serves_everyone(tmp_path):
     results = pd.read_csv(tmp_path / "results.csv").set_index("departure")
     assert (60 * results["truck_driving_hours"]).tolist() == pytest.approx([30, 40, 25, 22, 0, 22])
     assert results.index[results["best"]].tolist() == ["09:00"] and not results.loc["10:00", "serves_all"]
-    assert study.answer.startswith("The best time for all trucks to leave is 09:00, which costs 45.0% less than 07:00")
+    assert (
+        "The best time for all trucks to leave is 09:00, which costs 45.0% less than the worst time, 07:00"
+        in study.answer
+    )
     assert "Nothing was tried between 09:00 and 10:00, which leaves out deliveries" in study.answer
     assert study.answer in (tmp_path / "report.html").read_text(encoding="utf-8")
     curve = study.tables["tour_durations"].set_index("depart")

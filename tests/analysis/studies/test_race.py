@@ -9,7 +9,7 @@ from cityhaul.agents import City
 from cityhaul.agents.case_city import CaseCity
 from cityhaul.agents.settled import SettledCity
 from cityhaul.analysis import departure_study, depots_study, sensitivity_study
-from cityhaul.analysis.studies.running import processes, shortcuts
+from cityhaul.analysis.studies.running import limits, processes, shortcuts
 from cityhaul.scenarios import make_scenario
 
 
@@ -25,9 +25,18 @@ def test_dearer_times_are_dropped_and_said_to_be_so():
     assert results.query("flaw == ''").index.tolist() == ["09:00", "09:15", "free"] and study.converged
     assert results.loc["07:00", ["flaw", "converged"]].tolist() == ["dropped", False]
     assert results.loc["07:00", "dropped"] == "its first day cost 40, against 22 with 09:00"
-    assert "Of the times tried, these work, or were dropped only for their cost: 06:00 to 09:15." in study.caveats
-    assert "is 09:00, whose first day costs 45.0% less than that of 07:00;" in study.answer
+    assert "Of the times tried, these work: 06:00 to 09:15." in study.caveats
+    assert "is 09:00, whose first day costs 45.0% less than that of the worst time, 07:00;" in study.answer
     assert study.run("07:00").converged
+
+
+def test_a_time_that_was_dropped_while_late_is_not_said_to_work(monkeypatch):
+    def late_at_seven(city, *_):
+        return limits.Breaches(late=city.scenario.fleet["departure"].item() == 420, out_of_range=False)
+
+    monkeypatch.setattr(limits, "tour_breaches", late_at_seven)
+    caveats = " ".join(departure_study(rush_road([{"latest": "09:30"}]), **HERE).caveats)
+    assert "these work: 06:00 and 08:00 to 09:15." in caveats and "may not work: 07:00." in caveats
 
 
 def test_times_that_the_user_gives_are_never_dropped():
