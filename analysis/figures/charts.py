@@ -13,6 +13,7 @@ from ...agents.loop.equilibrium import TEST_COLUMNS
 from ...agents.results.stop_sites import site_windows
 from ...sim.arrays import Floats
 from ...sim.errors import InputError
+from ...sim.network import streets_of
 from ...sim.routing.windows import window_at
 from ..timeline import by_period, truck_tracks, visits
 from .theme import ACCENT, BAD, GOOD, INK, MUTED, SERIES, clock_axis, legend, line_key, new_figure, say_empty
@@ -91,7 +92,9 @@ def plot_travel_times(run: Run, of: Literal["cars", "trucks"] = "cars") -> Figur
     axes.axhline(free, color=MUTED, linewidth=1, linestyle=":")
     rise = max(real.max() - free, alone.max() - free, 0.1 * free) or 1
     bottom, top = max(free - 0.25 * rise, 0), free + 1.15 * rise
-    axes.set(xlim=(edges[0], edges[-1]), ylim=(bottom, top), ylabel="minutes")
+    streets = streets_of(run.network)
+    unit = "minutes, without the turns" if streets and len(streets.turns.minutes) else "minutes"
+    axes.set(xlim=(edges[0], edges[-1]), ylim=(bottom, top), ylabel=unit)
     clock_axis(axes.xaxis, edges[0], edges[-1])
     keys = {
         "as simulated": line_key(ACCENT),

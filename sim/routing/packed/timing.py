@@ -84,7 +84,7 @@ def drive(
 
     With `log`, each visit keeps the minutes of the leg that follows it and the time at which the truck leaves it.
     """
-    return _drive(instance.rules, instance, truck, visits, size, depart, log)
+    return _drive(instance.rules, instance, truck, visits, size, depart, bool(log))  # a literal would compile twice
 
 
 @outlined
