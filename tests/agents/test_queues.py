@@ -102,7 +102,7 @@ def test_the_departure_study_names_the_end_of_the_rush_as_worst_and_the_static_o
     times = ["06:00", "08:00", "09:00", "10:00"]
     study = departure_study(bridge(FEW | {"day.end": "12:00"}, b=0.15), times=times, workers=1)
     out = 60 * study.results["truck_driving_hours"].to_numpy()[:4] - 10
-    assert out == pytest.approx([10, 28, 46, 28], abs=1) and "than 09:00" in study.answer
+    assert out == pytest.approx([10, 28, 46, 28], abs=1) and "the worst time, 09:00" in study.answer
     static = departure_study(bridge({"traffic.queues": False}, b=0.15), times=times[2:], workers=1)
     assert any("above capacity" in text and "traffic.queues = true" in text for text in static.caveats)
     assert not any("capacity" in text for text in study.caveats)
