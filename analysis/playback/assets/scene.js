@@ -250,8 +250,8 @@ class Scene {
   paintVehicles(context) {
     const { state, camera, run } = this;
     const { day, time } = state;
-    this.paintQueues(context);
     if (state.showCars) this.paintCars(context);
+    this.paintQueues(context); // over the cars, whose crowd would hide them
     this.trucks = [];
     for (const truck of day.allTrucks) {
       if (truck !== state.truck && !(day.isOut(truck, time) && state.shows(day.trucks.carrier[truck]))) continue;
