@@ -8,7 +8,6 @@ import pandas as pd
 
 from ....agents import simulate
 from ....scenarios import make_scenario
-from ....sim.threads import thread_count
 from .jobs import Answer, Job, do
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -29,15 +28,13 @@ class Processes:
 
     def __init__(self, slots: int) -> None:
         self.slots = slots
-        # Where all cores are ours, a second thread lets a job that outlasts the others use one that they leave.
-        self._least_threads = 2 if slots == thread_count(None) > 1 else 1
         self._idle: list[loky.ProcessPoolExecutor] = []
         self._busy: dict[Future[Answer], tuple[loky.ProcessPoolExecutor, _Attempt]] = {}
         self._ended: dict[Job, Answer | BaseException] = {}
 
     def start(self, job: Job, company: int) -> None:
         """As in `Workers`."""
-        threads = max(self.slots // company, self._least_threads)
+        threads = max(self.slots // company, 1)
         if self.slots == 1 or company == 1:
             self._ended[job] = _do_here(job, threads)
             return
