@@ -35,9 +35,9 @@ class Recording(NamedTuple):
 
 
 class QueueCounts(NamedTuple):
-    """[link, step], as cars: the `outflow`, and the `queue` that waits as the step ends, be it for the link to open.
+    """[link, step], as cars: the `outflow`, and the `queue` of those who would have left by the step's end.
 
-    `held_minutes` is the sum of the waits for that, of the cars that came in the step.
+    `held_minutes` is the sum of the waits for a closure to end, of the cars that came in the step.
     """
 
     outflow: Floats
@@ -140,11 +140,9 @@ def _count(
             if link >= roads or leaves < 0:
                 continue
             came = _came(vehicles, loading, vehicle, at, first_car)
-            if came < joined and step_at(links, joined) < steps:
+            if came < joined and step_at(links, came) < steps:
                 held[link, step_at(links, came)] += weight * (joined - came)
-                changes[link, step_at(links, came)] += weight
-                changes[link, step_at(links, joined)] -= weight
-            reached = end_reached(links.edges, links.running[link], period_at(links.edges, joined), joined)
+            reached = end_reached(links.edges, links.running[link], period_at(links.edges, came), came)
             queues = max(step_at(links, reached), 0)
             if queues < steps:
                 changes[link, queues] += weight

@@ -114,7 +114,8 @@ def test_cars_wait_out_a_closure_in_the_order_in_which_they_came(detour_minutes)
     assert run.converged and run.summary["queues"]["gap"] < 0.002
     assert run.summary["queues"]["waiting_hours"] == pytest.approx(wait.sum() / 60, rel=0.05)
     bridge = run.queues[run.queues["link"] == "BC"].set_index("step_start")
-    assert bridge.loc[390, "queue"] == pytest.approx(13 * 1000 / 60, abs=2)
+    assert bridge.loc[395, "queue"] == pytest.approx(13 * 1000 / 60, abs=2)
+    assert (bridge["outflow"].cumsum() + bridge["queue"]).diff().min() > -1e-3, "a cumulative curve never falls"
     assert bridge.loc[385, "minutes"] == pytest.approx(5 + 16 - 5.5 / 2, abs=0.5)
 
 
