@@ -89,8 +89,8 @@ def test_links_lead_somewhere(page):
             assert heading in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
 
 
-def test_the_streets_settings_fit_the_example(example_files):
-    (block,) = re.findall(r"```toml\n(.*?)```", text("docs/street.md"), re.DOTALL)
+def test_the_bans_and_closures_fit_the_example(example_files):
+    (block,) = re.findall(r"```toml\n(.*?)```", text("docs/bans.md"), re.DOTALL)
     path = example_files.with_name("with-bans.toml")
     path.write_text(example_files.read_text(encoding="utf-8") + block, encoding="utf-8")
     assert rules_of(scenarios.load(path)).roads.closed.sum() == 2 * 4
