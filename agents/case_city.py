@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..sim.driving.shared_skims import KeptMatrices, SharedSkims
+from ..sim.driving.truck_skims import TruckSkims
 from .carrier import dispatcher_of
 from .city import City
 from .settled import SettledCity
@@ -12,6 +14,7 @@ class CaseCity(City):
     """Each of these is for a city that has not begun its first day."""
 
     _has_cars = False
+    _matrices: KeptMatrices | None = None
 
     def cars_alone(self) -> dict[str, Any]:
         """The cars' equilibrium without trucks, for `take_cars`. It shares the city's arrays."""
@@ -22,6 +25,10 @@ class CaseCity(City):
         """Begin with the `cars_alone` of a city that has the same roads and trips."""
         self._traffic.restore(cars)
         self._has_cars = True
+
+    def share_matrices(self, kept: KeptMatrices) -> None:
+        """Make the first plans on those of the last city on this network, where they fit, and leave its own there."""
+        self._matrices = kept
 
     def shorten_first_searches(self, steps: Mapping[str, int]) -> None:
         """To so many for each customer, by carrier."""
@@ -38,3 +45,9 @@ class CaseCity(City):
     def _start_traffic(self) -> None:
         if not self._has_cars:
             self._traffic.start()
+
+    def _first_skims(self) -> TruckSkims:
+        if self._matrices is None:
+            return super()._first_skims()
+        early_minutes = self._settings.freight.buffer_minutes
+        return SharedSkims(self._first_roads(), self._rules.truck_classes, early_minutes, self._threads, self._matrices)

@@ -111,7 +111,7 @@ class City(ScenarioModel):
     def _first_day_moves(self) -> Moves:
         self._report("finding the cars' equilibrium")
         self._start_traffic()
-        skims = self._skims(self._first_roads())
+        skims = self._first_skims()
         trials = self._for_each_carrier(
             "planning tours", lambda carrier: dispatcher_of(carrier).first_plan(skims, self._starts)
         )
@@ -123,6 +123,9 @@ class City(ScenarioModel):
 
     def _start_traffic(self) -> None:
         self._traffic.start()
+
+    def _first_skims(self) -> TruckSkims:
+        return self._skims(self._first_roads())
 
     def _later_day_moves(self) -> Moves:
         self._report("changing plans and paths")

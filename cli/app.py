@@ -1,13 +1,13 @@
 """The list of commands."""
 
 import gc
-import inspect
 import sys
 from typing import Annotated
 
 import typer
 
 from .. import __version__
+from ..sim.start_up import quicken_imports
 from ..sim.ticker import ticking
 from . import study
 from .assign import assign
@@ -48,14 +48,9 @@ def _options(
 
 def main() -> None:
     """Run the command in `sys.argv`, and exit with its status."""
-    # The libraries make a million objects that live until the end. Looking for cycles among them, time and again and
-    # once more on the way out, would take a tenth of a short run.
-    gc.set_threshold(100_000)
-    # Mesa inspects the stack as it is imported, and for each frame of these would search all modules for its file.
-    for module in ("importlib._bootstrap", "importlib._bootstrap_external", "runpy"):
-        inspect.modulesbyfile[f"<frozen {module}>"] = module
+    quicken_imports()
     try:
         with ticking(sys.stderr, live=sys.stderr.isatty()):
             app(prog_name="cityhaul")
     finally:
-        gc.freeze()
+        gc.freeze()  # or Python would look for cycles once more on the way out

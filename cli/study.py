@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
+from ..sim.ticker import working
 from .console import NOT_CONVERGED, Status, guarded, say, show, status
 from .options import Changes, ScenarioName, open_scenario
 from .run import default_folder
@@ -179,14 +180,18 @@ class _JobProgress:
     def __call__(self, job: "JobReport", done: int, total: int) -> None:
         if job.reused:
             self._reused += 1
-        text = f"{done} of {total}{self._time_left(done, total)}"
-        self._update(text, done, total)
+        if done < total:
+            text = f"{done} of {total} simulations done{self._time_left(done, total)}"
+            self._update(text, done, total)
+        else:  # a search may add more
+            text = f"{done} simulation{'' if done == 1 else 's'} done"
+            self._update(text, 0, 0)
         if job.failed or not sys.stderr.isatty():
             say(f"{job} ({text})")
 
     def _time_left(self, done: int, total: int) -> str:
         simulated = done - self._reused
-        if not simulated or done == total:
+        if not simulated:
             return ""
         seconds_each = (monotonic() - self._started) / simulated
         minutes, seconds = divmod(int(seconds_each * (total - done)), 60)
@@ -194,13 +199,15 @@ class _JobProgress:
 
 
 def _study(name: str, common: _Common, **arguments: Any) -> None:
-    from ..sim.warm_ups import expect_a_run
+    with working("loading the engines"):
+        from ..sim.warm_ups import expect_a_run
 
-    expect_a_run(common.workers)  # reading a scenario may compile already
-    scenario = open_scenario(common.scenario, common.changes)
-    from .. import analysis
+        expect_a_run(common.workers)  # reading a scenario may compile already
+        scenario = open_scenario(common.scenario, common.changes)
+        from .. import analysis
+        from ..analysis import studies
 
-    run_study = getattr(analysis, f"{name}_study")
+        run_study = getattr(studies, f"{name}_study")
     folder = common.out or Path(f"{default_folder(common.scenario)}-{name}")
     options = {"replications": common.replications, "workers": common.workers, "scheduler": common.scheduler}
     with status() as update:

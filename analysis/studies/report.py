@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...scenarios import Scenario
 from ...scenarios.scenario import reading_of
+from ...sim.ticker import working
 from ..pages import Page, ReportTable, Section
 from ..pages.page import Tone
 from .caveats import (
@@ -60,6 +61,7 @@ class Conclusion:
     scale_note: str | None = None
 
 
+@working("drawing the report")
 def conclude(scenario: Scenario, comparison: Comparison, conclusion: Conclusion, out: Folder) -> Study:
     """The study, with the table of all cases and how far to trust it, saved if there is a folder for it."""
     results = results_table(comparison, conclusion.marks)

@@ -1,9 +1,10 @@
-"""A case's city, with a head start: other cases' tours, and the cars' equilibrium if the last case had the same."""
+"""A case's city, with a head start: other cases' tours, and what it has in common with this process's last case."""
 
 import json
 import pickle
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -11,8 +12,17 @@ from ....agents.carrier import Carrier
 from ....agents.case_city import CaseCity
 from ....scenarios import Scenario
 from ....scenarios.fingerprint import cars_fingerprint
+from ....sim.driving.shared_skims import KeptMatrices
 
-_last_cars: dict[str, bytes] = {}  # by fingerprint; pickled, so that no city can change them
+
+class _Shared(NamedTuple):
+    """The cars' equilibrium without trucks, pickled so that no city can change it, and the trucks' matrices on it."""
+
+    cars: bytes
+    matrices: KeptMatrices
+
+
+_last: dict[str, _Shared] = {}  # by the cars' fingerprint
 
 
 @contextmanager
@@ -27,19 +37,21 @@ def open_city(
     tables = [pd.DataFrame(json.loads(tours)) for tours in starts]
     with CaseCity(scenario, start=tables, carrier=carrier_class, threads=threads) as city:
         city.shorten_first_searches(first_steps)
-        city.take_cars(pickle.loads(_cars_of(city)))
+        shared = _shared_with(city)
+        city.take_cars(pickle.loads(shared.cars))
+        city.share_matrices(shared.matrices)
         yield city
 
 
-def forget_cars() -> None:
+def forget_last_case() -> None:
     """Free what this process has kept."""
-    _last_cars.clear()
+    _last.clear()
 
 
-def _cars_of(city: CaseCity) -> bytes:
+def _shared_with(city: CaseCity) -> _Shared:
     key = cars_fingerprint(city.scenario)
-    cars = _last_cars.get(key)
-    if cars is None:
-        forget_cars()
-        cars = _last_cars[key] = pickle.dumps(city.cars_alone())
-    return cars
+    shared = _last.get(key)
+    if shared is None:
+        forget_last_case()
+        shared = _last[key] = _Shared(pickle.dumps(city.cars_alone()), {})
+    return shared

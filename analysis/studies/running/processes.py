@@ -8,6 +8,7 @@ import pandas as pd
 
 from ....agents import simulate
 from ....scenarios import make_scenario
+from ....sim.start_up import quicken_imports
 from .jobs import Answer, Job, do
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -31,15 +32,18 @@ class Processes:
         self._idle: list[loky.ProcessPoolExecutor] = []
         self._busy: dict[Future[Answer], tuple[loky.ProcessPoolExecutor, _Attempt]] = {}
         self._ended: dict[Job, Answer | BaseException] = {}
+        self._has_compiled = False
 
     def start(self, job: Job, company: int) -> None:
         """As in `Workers`."""
         threads = max(self.slots // company, 1)
         if self.slots == 1 or company == 1:
             self._ended[job] = _do_here(job, threads)
+            self._has_compiled = True
             return
-        if not (self._idle or self._busy):
+        if not self._has_compiled:
             _compile()
+            self._has_compiled = True
         process = self._idle.pop() if self._idle else _new_process()
         self._send(process, _Attempt(job, threads))
 
@@ -78,7 +82,7 @@ class Processes:
 
 
 def _new_process() -> loky.ProcessPoolExecutor:
-    return loky.ProcessPoolExecutor(1, timeout=IDLE_SECONDS, env=_ONE_THREAD)
+    return loky.ProcessPoolExecutor(1, timeout=IDLE_SECONDS, initializer=quicken_imports, env=_ONE_THREAD)
 
 
 def _do_here(job: Job, threads: int) -> Answer | Exception:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from ....agents import Carrier, Run
 from ....scenarios import InputWarning, Scenario
-from .cities import forget_cars, open_city
+from ....sim.ticker import working
+from .cities import forget_last_case, open_city
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +19,12 @@ class Rerun:
     starts: Sequence[str]
     first_steps: Mapping[str, int]
 
+    @working("simulating the case again")
     def run(self, case: str) -> Run:
         """It is named after the scenario and the case."""
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             scenario = self.scenario.replace({"name": f"{self.scenario.settings.name}: {case}"})
         with open_city(scenario, self.carrier_class, self.starts, self.first_steps, None) as city:
-            forget_cars()
+            forget_last_case()
             city.run_model()
             return city.result()

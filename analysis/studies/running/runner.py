@@ -8,10 +8,11 @@ from typing import NamedTuple, TypedDict, Unpack
 
 from ....agents.carrier import Carrier
 from ....scenarios import InputError, Scenario
-from ....sim.ticker import working
+from ....sim.ticker import stage, working
 from ...storage.output import check_folder
+from ..wording import listed
 from .cases import Case, Outcome
-from .cities import forget_cars
+from .cities import forget_last_case
 from .jobs import Answer, Job
 from .limits import ServiceFloor
 from .neighbours import Distance, Neighbourhood
@@ -64,6 +65,15 @@ class _Replication(NamedTuple):
         return self.case.scenario.settings.seed + self.number
 
 
+class _Task(NamedTuple):
+    """What is being done with a case, and what has been."""
+
+    doing: str
+    done: str
+
+
+_SCOUTING = _Task("simulating the first day of", "scouted")
+_SETTLING = _Task("settling", "settled")
 _Answers = dict[_Replication, Answer | str]  # a text is the error that ended a job
 
 
@@ -80,7 +90,7 @@ def open_runner(out: Folder, files: Sequence[str] = (), **options: Unpack[Option
     workers = open_workers(options.get("workers"), options.get("scheduler"))
     try:
         with working("running the study"), ExitStack() as stack:
-            stack.callback(forget_cars)
+            stack.callback(forget_last_case)
             yield Runner(
                 SavedJobs(folder),
                 lambda: stack.enter_context(workers),
@@ -134,7 +144,7 @@ class Runner:
             starts = tours[number : number + 1]
             return Job(run.scenario, self._carrier_class, starts, steps, *measuring, is_scouting=True)
 
-        self._scouted |= self._do_all(missing, scouting, "scouted")
+        self._scouted |= self._do_all(missing, scouting, _SCOUTING)
         return [self._outcome(case, self._scouted) for case in cases]
 
     def run(
@@ -164,7 +174,7 @@ class Runner:
             own_floor = floor if case.may_be_dropped else None
             return Job(run.scenario, self._carrier_class, starts, steps, *measuring, floor=own_floor)
 
-        answers = self._do_all(runs, settling, "settled")
+        answers = self._do_all(sorted(runs, key=self._longest_first), settling, _SETTLING)
         outcomes = [self._outcome(case, answers) for case in cases]
         for outcome in outcomes:
             outcome.rerun = self._rerun(outcome.case, distance, common_start)
@@ -195,6 +205,15 @@ class Runner:
         """Seed by seed, since cases with one seed may share their cars."""
         return [_Replication(case, number) for number in range(self._replications) for case in cases]
 
+    def _longest_first(self, run: _Replication) -> tuple[int, float]:
+        """Within each seed, so that no long job is left to run alone at the end.
+
+        The further a case's first day went from its plans, the more days it usually needs.
+        """
+        scouted = self._scouted.get(run, "")
+        unforeseen_cost = 0.0 if isinstance(scouted, str) else sum(scouted["unforeseen_cost"].values())
+        return run.number, -unforeseen_cost
+
     def _outcome(self, case: Case, answers: _Answers) -> Outcome:
         outcome = Outcome(case)
         for run in self._runs([case]):
@@ -205,12 +224,14 @@ class Runner:
                 outcome.answers.append(answer)
         return outcome
 
-    def _do_all(self, runs: Sequence[_Replication], make: Callable[[_Replication], Job], verb: str) -> _Answers:
+    def _do_all(self, runs: Sequence[_Replication], make: Callable[[_Replication], Job], task: _Task) -> _Answers:
         """A job is made only when there is room for it, which keeps memory flat."""
         answers: _Answers = {}
         running: dict[Job, _Replication] = {}
 
         def collect(workers: Workers) -> None:
+            names = dict.fromkeys(run.case.name for run in running.values())
+            stage(f"{task.doing} {listed(list(names), most=2)}")
             for job, result in workers.ended().items():
                 run = running.pop(job)
                 if isinstance(result, BaseException):
@@ -218,14 +239,14 @@ class Runner:
                     self._report(run, f"failed ({answers[run]})", failed=True)
                 else:
                     answers[run] = self._saved.save(job, result)
-                    self._report(run, verb)
+                    self._report(run, task.done)
 
         for run in runs:
             job = make(run)
             saved = self._saved.load(job)
             if saved is not None:
                 answers[run] = saved
-                self._report(run, f"{verb} earlier", reused=True)
+                self._report(run, f"{task.done} earlier", reused=True)
                 continue
             self._workers = self._workers or self._connect()
             self._workers.start(job, len(runs))

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from study_towns import HERE, quick_town, rush_road
+from study_towns import HERE, quick_town, rush_road, two_heavy_trucks
 from towns import roads
 
 from cityhaul.agents import City
@@ -10,7 +10,10 @@ from cityhaul.agents.case_city import CaseCity
 from cityhaul.agents.settled import SettledCity
 from cityhaul.analysis import departure_study, depots_study, sensitivity_study
 from cityhaul.analysis.studies.running import limits, processes, shortcuts
+from cityhaul.analysis.studies.running.cases import Case
+from cityhaul.analysis.studies.running.runner import open_runner
 from cityhaul.scenarios import make_scenario
+from cityhaul.sim.driving.truck_skims import TruckSkims
 
 
 @pytest.fixture(autouse=True)
@@ -96,6 +99,31 @@ def test_cases_with_equal_effort_share_their_cars_and_come_to_the_same_alone(mon
     assert efforts == {(True, 1, ("blue", 0), ("red", 2)), (False, 3, ("blue", 0), ("red", 3))}
     best = study.results.query("best").iloc[0]
     assert study.run(best["depots"]).carriers["cost"].sum() == pytest.approx(best["cost"], rel=1e-12)
+
+
+def test_cases_share_the_first_matrices_of_a_carrier_whose_sites_are_the_same(monkeypatch):
+    skimmed = []
+    usual = TruckSkims.between
+    monkeypatch.setattr(TruckSkims, "between", lambda *arguments: skimmed.append(1) or usual(*arguments))
+    town = quick_town()
+    moved = town.replace(depots=town.depots.assign(node=town.depots["node"].where(town.depots["carrier"] != "red", 12)))
+    cases = [Case(str(number), {}, scenario) for number, scenario in enumerate([town, town, moved])]
+    counts = []
+    with open_runner(None, **HERE, progress=lambda *_: counts.append(len(skimmed))) as runner:
+        shared = runner.scout(cases)
+    assert counts == [2, 2, 3]
+    for outcome in shared:
+        with open_runner(None, **HERE) as runner:
+            assert runner.scout([outcome.case])[0].answers == outcome.answers
+
+
+def test_the_case_whose_first_day_went_furthest_from_its_plans_is_settled_first():
+    cases = [Case(str(pce), {}, two_heavy_trucks(pce=pce)) for pce in (0, 550, 100)]
+    ended = []
+    with open_runner(None, **HERE, progress=lambda job, *_: ended.append(job)) as runner:
+        outcomes = runner.run(cases, distance=lambda one, other: 0)
+    assert ended[3:] == ["550: settled", "100: settled", "0: settled"]
+    assert [outcome.case for outcome in outcomes] == cases
 
 
 def test_cases_with_other_cars_share_none():
