@@ -54,7 +54,7 @@ def check(scenario: ScenarioName, changes: Changes = None) -> None:
         for problem in error.problems:
             say(f"error: {problem}")
         raise typer.Exit(BAD_INPUT) from None
-    from ..agents.planning.prospects import hopeless_customers
+    from ..agents.planning.hopeless import hopeless_customers
 
     hopeless = hopeless_customers(loaded)
     for line in hopeless:

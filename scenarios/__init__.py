@@ -1,13 +1,18 @@
 """Scenarios: every input format, its checks, and the built-in example."""
 
+from typing import TYPE_CHECKING
+
 from ..sim.errors import InputError, InputWarning
-from .inputs.networks import read_network
-from .inputs.trips import read_trips
-from .instances import InstanceFile, read_instance
-from .scenario import Scenario, load, make_scenario
-from .settings.schema import Settings
-from .starter.example import example
-from .starter.scenario_files import write_example
+from ..sim.lazy_names import lazy_names
+
+if TYPE_CHECKING:
+    from .inputs.networks import read_network
+    from .inputs.trips import read_trips
+    from .instances import InstanceFile, read_instance
+    from .scenario import Scenario, load, make_scenario
+    from .settings.schema import Settings
+    from .starter.example import example
+    from .starter.scenario_files import write_example
 
 __all__ = [
     "InputError",
@@ -23,3 +28,16 @@ __all__ = [
     "read_trips",
     "write_example",
 ]
+
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    [
+        "settings.schema",
+        "scenario",
+        "inputs.networks",
+        "inputs.trips",
+        "starter.example",
+        "starter.scenario_files",
+        "instances",
+    ],
+)

@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -63,8 +63,7 @@ def input_digests(scenario: Scenario) -> dict[str, str]:
 def digest(opening: bytes, contents: Any) -> str:
     """Of some bytes, and then of any nest of tables, arrays, records and plain values."""
     hashed = hashlib.sha256(opening)
-    for part in _parts(contents):
-        hashed.update(len(part).to_bytes(8, "big") + part)
+    _feed(hashed.update, contents)
     return hashed.hexdigest()
 
 
@@ -88,20 +87,38 @@ def _list_text(items: list[Any]) -> str:
     return f"[{', '.join(map(texts.__getitem__, map(id, items)))}]"
 
 
-def _parts(value: Any) -> Iterator[bytes]:
+def _feed(update: Callable[[bytes], None], value: Any) -> None:
+    """Each array and plain value goes in after its length."""
+    items = _items_of(value)
+    if items is None:
+        update(_with_length(_bytes_of(value)))
+        return
+    nothing = _with_length(_bytes_of(None))
+    for item in items:
+        if item is None:  # a city's shapes are a list of a hundred thousand, so these two cases take a short cut
+            update(nothing)
+        elif type(item) is np.ndarray and item.dtype.kind == "f":
+            update(_with_length(item.tobytes()))
+        else:
+            _feed(update, item)
+
+
+def _with_length(part: bytes) -> bytes:
+    return len(part).to_bytes(8, "big") + part
+
+
+def _bytes_of(value: Any) -> bytes:
+    if isinstance(value, np.ndarray):
+        return _list_text(value.tolist()).encode() if value.dtype == object else value.tobytes()
+    return repr(value).encode()
+
+
+def _items_of(value: Any) -> Sequence[Any] | None:
+    """What a list, a table or a record holds."""
+    if isinstance(value, list | tuple):
+        return value
     if isinstance(value, pd.DataFrame):
-        yield from _parts([(name, value[name].to_numpy()) for name in value.columns])
-    elif isinstance(value, np.ndarray):
-        yield _list_text(value.tolist()).encode() if value.dtype == object else value.tobytes()
-    elif dataclasses.is_dataclass(value):
-        yield from _parts([getattr(value, field.name) for field in dataclasses.fields(value)])
-    elif isinstance(value, list | tuple):
-        for item in value:
-            if item is None:  # a city's shapes are a list of a hundred thousand, so these two cases take a short cut
-                yield b"None"
-            elif type(item) is np.ndarray and item.dtype.kind == "f":
-                yield item.tobytes()
-            else:
-                yield from _parts(item)
-    else:
-        yield repr(value).encode()
+        return [(name, value[name].to_numpy()) for name in value.columns]
+    if dataclasses.is_dataclass(value):
+        return [getattr(value, field.name) for field in dataclasses.fields(value)]
+    return None

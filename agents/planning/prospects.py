@@ -5,42 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...scenarios.fingerprint import fingerprint
 from ...scenarios.scenario import Scenario, rules_of
-from ...sim.array_cache import cached_array, code_key, key_of
 from ...sim.driving.loaded_roads import LoadedRoads
 from ...sim.driving.road_rules import TruckClass
 from ...sim.driving.truck_skims import TruckSkims
-from ...sim.paths.search_graph import search_graph
 from ...sim.periods import Periods
 from ...sim.routing.parts import Terms
 from ...sim.routing.reasons import Prospect, SoloTours
-from ...sim.ticker import working
 from .carrier_inputs import CarrierInputs
 from .clearways import keep_clear
 from .margins import Margins
 from .problems import ProblemMaker, ways_to_drive
 
 BATCH = 100  # customers at a time, so that the matrices stay small
-
-
-@working("checking that each customer can be served")
-def hopeless_customers(scenario: Scenario) -> list[str]:
-    """A sentence for each customer whom no truck could serve even on empty roads. It needs no run."""
-    if not search_graph(scenario.network).is_cached:
-        return _hopeless_lines(scenario)
-    key = key_of("hopeless customers", code_key(), fingerprint(scenario))
-    return cached_array(lambda: key, lambda: np.array(_hopeless_lines(scenario), np.str_)).tolist()
-
-
-def _hopeless_lines(scenario: Scenario) -> list[str]:
-    obstacles = Obstacles(scenario)
-    lines = []
-    for carrier in scenario.carriers:
-        inputs = CarrierInputs(scenario, carrier)
-        for customer, obstacle in obstacles.of(inputs, inputs.terms, range(len(inputs.customers))).items():
-            lines.append(f'Customer "{inputs.customer_ids[customer]}" cannot be served. {obstacle}')
-    return lines
 
 
 class Obstacles:

@@ -16,7 +16,7 @@ from ..formats.omx import is_omx, read_omx
 from ..formats.tntp import read_tntp_trips
 from ..formats.trip_square import read_trip_table
 from ..formats.trip_table import MOST_ZONES_NAMED, trips_from_table, zone_nodes
-from ..maps.connectivity import body_of, nearest_by_road
+from ..maps.connectivity import nearest_by_road, reached_nodes
 from ..reading.findings import Findings, gather
 from ..reading.limits import check_trip_cells
 from ..settings.schema import Settings
@@ -83,10 +83,9 @@ def _within_reach(matrices: list[Trips], network: Network, name: str, findings: 
         return matrices
     for trips in matrices:
         check_nodes(network, trips)
-    reached = np.unique(network.head[body_of(network, CAR)]).astype(np.int64)
-    beyond = np.setdiff1d(
-        np.concatenate([end for trips in matrices for end in (trips.origin, trips.destination)]), reached
-    )
+    reached = reached_nodes(network, CAR)
+    ends = np.concatenate([end for trips in matrices for end in (trips.origin, trips.destination)])
+    beyond = np.unique(ends[~np.isin(ends, reached)])
     if not len(beyond) or not len(reached):
         return matrices
     findings.warnings.append(

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ...sim.arrays import Flags, Ints
 from ...sim.network import Network, streets_of
 from ...sim.paths.search_graph import search_graph
-from ...sim.streets import CAR, Vehicle
+from ...sim.streets import CAR, Streets, Vehicle
 
 # Words in the link types of OpenStreetMap, GMNS and agencies, for roads along which nobody lives or unloads.
 NO_STOPPING = frozenset({"motorway", "freeway", "interstate", "ramp", "centroid", "external"})
@@ -47,16 +47,16 @@ def body_of(network: Network, vehicle: Vehicle) -> Flags:
     return turns.body
 
 
+def reached_nodes(network: Network, vehicle: Vehicle) -> Ints:
+    """The nodes to which the links of that body lead."""
+    return search_graph(network, vehicle).cached("reached nodes", lambda: _heads(network, body_of(network, vehicle)))
+
+
 def stopping_places(network: Network, *, trucks: bool) -> Ints:
     """The nodes that a truck, or a car, can reach and leave again: no centroid, one-way trap or bare motorway."""
-    usable = network.through[network.tail] & network.through[network.head]
     if signed := streets_of(network):
-        vehicle = signed.truck if trucks else CAR
-        turns = search_graph(network, vehicle).turns
-        assert turns is not None
-        always_open = ~np.any([np.zeros(network.link_count, np.bool_), *signed.shut_links(vehicle).values()], axis=0)
-        choices = (turns.main & always_open & signed.may_stop, turns.body & signed.may_stop, turns.body)
-        return np.unique(network.head[next((links for links in choices if links.any()), turns.body)]).astype(np.int64)
+        return _signed_stopping_places(network, signed, signed.truck if trucks else CAR)
+    usable = network.through[network.tail] & network.through[network.head]
     if trucks:
         usable &= network.trucks_allowed
     body = largest_part(network.tail[usable], network.head[usable], network.node_count)
@@ -65,6 +65,23 @@ def stopping_places(network: Network, *, trucks: bool) -> Ints:
     if kerbed.any():
         usable = kerbed
     return np.union1d(network.tail[usable], network.head[usable]).astype(np.int64)
+
+
+def _signed_stopping_places(network: Network, signed: Streets, vehicle: Vehicle) -> Ints:
+    graph = search_graph(network, vehicle)
+    is_ever_shut = np.any([np.zeros(network.link_count, np.bool_), *signed.shut_links(vehicle).values()], axis=0)
+
+    def places() -> Ints:
+        turns = graph.turns
+        assert turns is not None
+        choices = (turns.main & ~is_ever_shut & signed.may_stop, turns.body & signed.may_stop)
+        return _heads(network, next((links for links in choices if links.any()), turns.body))
+
+    return graph.cached("stopping places", places, is_ever_shut, signed.may_stop)
+
+
+def _heads(network: Network, links: Flags) -> Ints:
+    return np.flatnonzero(np.bincount(network.head[links])).astype(np.int64)
 
 
 def nearest_by_road(network: Network, among: Ints) -> Ints:

@@ -15,6 +15,7 @@ _BRACKETS = re.compile(r"(.*)[(\[{（]([^()\[\]{}（）]*)[)\]}）]\W*", re.DOTA
 _HOURLY = "vehh vehhr vehhour vehicleshour vph pcuh pcuhr pceh pcph carsh carshour tripsh tripshour h hr hour hourly"
 
 
+@lru_cache(maxsize=4096)
 def header_key(text: str) -> str:
     """The form in which headers are compared: `Service Minutes` is `service_minutes`, and `Dépôt` is `depot`."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text).casefold())

@@ -1,11 +1,16 @@
 """Vehicle routing on time-dependent travel times: a `RoutingProblem` goes in, and a checked `Plan` comes out."""
 
-from .checker import PlanError, check_plan, tour_cost
-from .packed.timetable import schedule
-from .parts import Customer, Depot, TruckType
-from .plan import Plan, Stop, Tour, Unserved
-from .problem import RoutingProblem
-from .solve import Interrupted, compile_search, route
+from typing import TYPE_CHECKING
+
+from ..lazy_names import lazy_names
+
+if TYPE_CHECKING:
+    from .checker import PlanError, check_plan, tour_cost
+    from .packed.timetable import schedule
+    from .parts import Customer, Depot, TruckType
+    from .plan import Plan, Stop, Tour, Unserved
+    from .problem import RoutingProblem
+    from .solve import Interrupted, compile_search, route
 
 __all__ = [
     "Customer",
@@ -24,3 +29,5 @@ __all__ = [
     "schedule",
     "tour_cost",
 ]
+
+__getattr__, __dir__ = lazy_names(__name__, ["parts", "plan", "problem", "checker", "packed.timetable", "solve"])

@@ -4,7 +4,7 @@ from policy_towns import MIDDLE, bypass, zoned_town
 from towns import roads
 
 from cityhaul.agents import Carrier, simulate
-from cityhaul.agents.planning.prospects import hopeless_customers
+from cityhaul.agents.planning.hopeless import hopeless_customers
 from cityhaul.analysis.verdict import ban_lines
 from cityhaul.scenarios import make_scenario
 from cityhaul.scenarios.coverage import ban_warnings

@@ -168,9 +168,14 @@ def test_assign_reports_an_iteration_limit_and_trips_with_no_path(town):
 
 
 @pytest.mark.parametrize(
-    ("line", "heavy"), [("--help", "numpy"), ("run --help", "numpy"), ("assign roads.csv trips.csv", "mesa")]
+    ("line", "heavy"),
+    [
+        ("--help", ["numpy"]),
+        ("run --help", ["numpy"]),
+        ("assign roads.csv trips.csv", ["mesa", "cityhaul.sim.routing.packed"]),
+    ],
 )
 def test_commands_import_only_what_they_need(town, line, heavy):
     command = [sys.executable, "-X", "importtime", "-m", "cityhaul.cli", *line.split()]
     result = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert " typer\n" in result.stderr and f" {heavy}\n" not in result.stderr
+    assert " typer\n" in result.stderr and [name for name in heavy if f" {name}\n" in result.stderr] == []

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ....sim.array_cache import Arrays, cached, cached_array, code_key, key_of
 from ....sim.arrays import Floats
@@ -103,9 +104,13 @@ def _pack(read: _ReadMap) -> Arrays:
     columns = {field.name: getattr(network, field.name) for field in dataclasses.fields(Network)}
     columns = {name: column for name, column in columns.items() if isinstance(column, np.ndarray)}
     columns |= {"part_of": streets.part_of, "may_stop": streets.may_stop, "junction_minutes": streets.junction_minutes}
-    arrays = {name: column for name, column in columns.items() if column.dtype != object}
+    texts = {}
+    for name, column in columns.items():
+        if column.dtype == object:  # each distinct text is kept once, and the column as their numbers
+            codes, distinct = pd.factorize(column)
+            columns[name], texts[name] = codes.astype(np.int32), distinct.tolist()
     plain = {
-        "texts": {name: column.tolist() for name, column in columns.items() if column.dtype == object},
+        "texts": texts,
         "signs": [signs.tags for signs in numbers],
         "restrictions": restrictions,
         "u_turn_minutes": streets.u_turn_minutes,
@@ -113,7 +118,7 @@ def _pack(read: _ReadMap) -> Arrays:
         "findings": [findings.problems, findings.warnings, findings.notes],
     }
     return {
-        **arrays,
+        **columns,
         **streets.turns._asdict(),
         **_packed_lines("shapes", network.shapes or ()),
         **_packed_lines("water", network.water),
@@ -126,7 +131,8 @@ def _pack(read: _ReadMap) -> Arrays:
 
 def _unpack(arrays: Arrays) -> _ReadMap:
     plain = json.loads(arrays["plain"].tobytes())
-    columns: dict[str, Any] = {**arrays, **{name: np.array(texts, object) for name, texts in plain["texts"].items()}}
+    columns: dict[str, Any] = dict(arrays)
+    columns |= {name: np.array(texts, object)[arrays[name]] for name, texts in plain["texts"].items()}
     signs = [Signs(tuple(map(tuple, tags))) for tags in plain["signs"]]
     streets = MappedStreets(
         rules=np.array(signs, object)[arrays["rules"]],

@@ -5,6 +5,7 @@ from towns import DEPOT, one_road
 
 from cityhaul.agents import simulate
 from cityhaul.agents.planning import prospects
+from cityhaul.agents.planning.hopeless import hopeless_customers
 
 
 def test_hopeless_customers_are_those_of_a_run(monkeypatch):
@@ -18,7 +19,7 @@ def test_hopeless_customers_are_those_of_a_run(monkeypatch):
     ]
     scenario = one_road(shops, {"capacity": 10, "max_shift_minutes": 40}, DEPOT.assign(loading_minutes=15))
     unserved = simulate(scenario).unserved[["customer", "reason"]].to_numpy().tolist()
-    assert prospects.hopeless_customers(scenario) == [f'Customer "{c}" cannot be served. {r}' for c, r in unserved]
+    assert hopeless_customers(scenario) == [f'Customer "{c}" cannot be served. {r}' for c, r in unserved]
     assert len({reason for _, reason in unserved}) == 4
 
 
@@ -40,7 +41,7 @@ NOON = {"start": "11:00", "end": "12:00"}
 def test_a_ban_that_is_in_the_way_is_named_by_the_run_and_by_check(settings, words):
     scenario = one_road([{"id": "shop", "node": "B", "latest": "07:30"}], **settings)
     assert words in simulate(scenario).unserved["reason"].item()
-    assert words in prospects.hopeless_customers(scenario)[0]
+    assert words in hopeless_customers(scenario)[0]
 
 
 def test_a_ban_that_is_not_in_the_way_is_not_blamed():
@@ -52,7 +53,7 @@ def test_traffic_is_named_where_empty_roads_would_do():
     scenario = one_road([{"id": "shop", "node": "B", "latest": "07:20"}], {"departure": "07:00"})
     reason = simulate(scenario).unserved["reason"].item()
     assert reason.startswith("Traffic is in the way") and "07:30" in reason
-    assert prospects.hopeless_customers(scenario) == []
+    assert hopeless_customers(scenario) == []
 
 
 def test_a_full_fleet_is_blamed_and_not_the_buffer():

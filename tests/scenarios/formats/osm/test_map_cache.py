@@ -6,7 +6,7 @@ from public_data import SHARED, needs_shared
 from street_maps import STREET, degrees, restriction, sites, town, write_map
 
 from cityhaul.agents import simulate
-from cityhaul.agents.planning.prospects import hopeless_customers
+from cityhaul.agents.planning.hopeless import hopeless_customers
 from cityhaul.scenarios import make_scenario, read_network
 from cityhaul.scenarios.fingerprint import fingerprint
 from cityhaul.scenarios.formats.osm import map_cache
