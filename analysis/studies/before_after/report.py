@@ -176,6 +176,12 @@ def _tone(outcome: str) -> Tone:
 
 def _caveats(compared: Compared) -> Iterator[str]:
     before, after = compared.before, compared.after
+    was, now = _traffic_model(before), _traffic_model(after)
+    if was != now:
+        yield (
+            f"The two use different models of traffic: {was} before, and {now} after. That alone changes the figures. "
+            "To see what anything else does, give both the same traffic.queues and traffic.spillback."
+        )
     unserved = compared.found[FigureKey("unserved")]
     if unserved.change:
         side = "After" if unserved.change > 0 else "Before"
@@ -194,6 +200,13 @@ def _caveats(compared: Compared) -> Iterator[str]:
         yield f"Truck figures count simulated trucks, which each stand for {real} real ones. Revenue is that of all."
     if len({run.summary.get("cityhaul_version") for run in (before, after)}) > 1:
         yield "The two were made by different versions of cityhaul, which may be why they differ."
+
+
+def _traffic_model(run: Run) -> str:
+    traffic = run.summary["settings"]["traffic"]
+    if not traffic.get("queues"):
+        return "static"
+    return "queues with spillback" if traffic.get("spillback") else "queues"
 
 
 def _method(compared: Compared) -> str:

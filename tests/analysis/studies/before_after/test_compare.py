@@ -104,6 +104,17 @@ def test_other_networks_and_misuse_are_refused(tmp_path):
         compare(tmp_path, tmp_path, tmp_path)
 
 
+def test_the_command_says_when_the_runs_have_different_models_of_traffic(tmp_path):
+    run = simulate(bypass())
+    settings = run.summary["settings"]
+    queued = settings | {"traffic": settings["traffic"] | {"queues": True}}
+    save_run(run, tmp_path / "static", pages=False)
+    save_run(dataclasses.replace(run, summary=run.summary | {"settings": queued}), tmp_path / "queued", pages=False)
+    line = ["compare", *(str(tmp_path / name) for name in ("static", "queued")), "--out", str(tmp_path / "out")]
+    assert "different models of traffic: static before, and queues after" in CliRunner().invoke(app, line).stdout
+    assert compare(run, run).caveats == []
+
+
 def test_the_command_compares_a_run_of_an_earlier_release_with_its_scenario(tmp_path):
     folder = ROOT / "tests" / "releases" / "format_1"
     result = CliRunner().invoke(app, ["compare", str(folder / "run"), str(folder), "--out", str(tmp_path)])
