@@ -35,6 +35,14 @@ _SIZES = {
     "cars/h": dict.fromkeys(_HOURLY.split(), 1.0),
     "per km": {word: 1 / size for word, size in _spelt(KM).items()},
     "per hour": {word: 60 / size for word, size in _spelt(MINUTES).items()},
+    "per minute": {word: 1 / size for word, size in _spelt(MINUTES).items()},
+    "kg/km": {
+        f"{weight}{between}{word}": kg / km
+        for weight, kg in (("kg", 1.0), ("g", 0.001))
+        for between in ("", "per", "co2")
+        for word, km in _spelt(KM).items()
+        if km >= 1
+    },
     "load": {header_key(word): 1.0 for word in LOAD_UNITS},
 }
 _NO_UNIT = re.compile(r"h+m+(s+)?|optional|required")

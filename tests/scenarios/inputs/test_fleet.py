@@ -59,3 +59,26 @@ def test_with_several_depots_each_truck_needs_one(town, problems):
 )
 def test_a_total_is_known_by_its_name_and_not_by_a_remark(town, fleet):
     assert town(customers=ORDERS, fleet=fleet).fleet["count"].sum() == 3
+
+
+@pytest.mark.parametrize(("header", "column"), [("GVW (kg)", "tonnes"), ("Height (mm)", "height_metres")])
+def test_a_size_in_a_small_unit_may_run_to_thousands(town, problems, header, column):
+    assert town(fleet=f'count,{header}\n1,"3,500.0"\n').fleet[column].tolist() == pytest.approx([3.5])
+    assert "could be a fraction or thousands. Write 3500," in problems(town, fleet=f'count,{header}\n1,"3,500"\n')
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "header", "expected"),
+    [
+        ("fleet", "co2_kg_per_km", "CO2 (g/km)", 0.12),
+        ("fleet", "co2_kg_per_km", "CO2 g per mile", 0.12 / 1.609344),
+        ("fleet", "cost_per_hour", "Wage (£/min)", 7200),
+        ("fleet", "cost_per_hour", "Wage (£)", 120),
+        ("customers", "late_cost_per_minute", "Penalty (€/h)", 2),
+        ("customers", "service_minutes_per_unit", "Each case (s)", 2),
+    ],
+)
+def test_a_rate_is_converted_from_the_unit_of_its_header(town, table, column, header, expected):
+    text = {"fleet": f"count,{header}\n1,120\n", "customers": f"id,node,{header}\nshop,3,120\n"}[table]
+    scenario = town({f"columns.{table}.{column}": header}, **{table: text})
+    assert getattr(scenario, table)[column].tolist() == pytest.approx([expected])
