@@ -1,6 +1,8 @@
 """A scenario's bans, closures and charges, turned from names and clock times into links, spells and trucks."""
 
+import warnings
 from collections.abc import Sequence
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -8,7 +10,7 @@ import pandas as pd
 
 from ...sim.arrays import Flags, Floats
 from ...sim.clock import format_clock
-from ...sim.errors import InputError
+from ...sim.errors import InputError, InputWarning
 from ...sim.network import Network
 from ...sim.times.bans import LinkBan
 from ..maps.areas import Extent, extent_of_links, extent_within
@@ -71,7 +73,7 @@ def policies_of(settings: Settings, network: Network, freight: Freight, areas: d
                 where = _extent(rule, network, areas)
                 policies.append(Policy(kind, rule, where, _spells(rule, horizon), _trucks(rule, freight.fleet)))
                 if isinstance(rule, Closure) and not settings.traffic.queues:
-                    _check_whole_periods(rule, settings.day.periods.edges)
+                    _check_whole_periods(rule, policies[-1].spells, settings.day.periods.edges)
             except InputError as error:
                 problems.append(f"[[{kind}s]] number {number}: {error}")
     if problems:
@@ -119,13 +121,17 @@ def _trucks(rule: Ban | Closure | Charge, fleet: pd.DataFrame) -> Flags:
     return fleet["type"].isin(rule.truck_types).to_numpy()
 
 
-def _check_whole_periods(closure: Closure, edges: Floats) -> None:
+def _check_whole_periods(closure: Closure, spells: Sequence[tuple[float, float]], edges: Floats) -> None:
+    """Last night's spell may reach into the day. Released scenarios may end that at any time, so it is no error."""
     start = within_day(closure.start, edges[0], edges[-1])
-    end = start + closure.last_minute - closure.start
-    for time in (start, end):
-        if edges[0] < time < edges[-1] and not np.isclose(edges, time).any():
-            nearest = format_clock(float(edges[np.argmin(abs(edges - time))]))
-            raise InputError(
-                f"{format_clock(time)} is within a period, and cars are assigned by period. Try {nearest}, "
-                "or set traffic.queues = true."
-            )
+    todays = [start, start + closure.last_minute - closure.start]
+    for time in [*todays, *chain(*spells)]:
+        if not edges[0] < time < edges[-1] or np.isclose(edges, time).any():
+            continue
+        nearest = format_clock(float(edges[np.argmin(abs(edges - time))]))
+        fault = f"{format_clock(time)} is within a period, and cars are assigned by period"
+        remedy = f"Try {nearest}, or set traffic.queues = true."
+        if time in todays:
+            raise InputError(f"{fault}. {remedy}")
+        text = f"The closure {closure.span}: {fault}, so they drive as if it were {nearest}. {remedy}"
+        warnings.warn(text, InputWarning, stacklevel=2)

@@ -9,7 +9,7 @@ from towns import grid_town, roads
 from cityhaul.agents import Carrier, simulate
 from cityhaul.analysis import save_report
 from cityhaul.analysis.report.street import bay_savings
-from cityhaul.scenarios import InputError, load, make_scenario
+from cityhaul.scenarios import InputError, InputWarning, load, make_scenario
 
 # From A to B in 10 minutes by link 1, or in 25 by way of M (links 2 and 3); back by link 4 in 10.
 DETOUR = roads(("A", "B", 10, 1000, 1), ("A", "M", 12, 1000, 0), ("M", "B", 13, 1000, 0), ("B", "A", 10, 1000, 0))
@@ -71,6 +71,12 @@ def test_a_closure_turns_cars_and_trucks_away_for_its_periods():
     assert run.converged and [link for link, _, _ in passages(run)] == [2, 3, 4]
     assert run.links.query("link == 1")["cars"].tolist() == [500, 500, 0, 500, 500, 500]
     assert run.summary["mean_car_minutes"] == pytest.approx((5 * 15 + 25) / 6)
+
+
+def test_last_nights_closure_that_ends_within_a_period_gets_a_warning():
+    with pytest.warns(InputWarning, match="07:20 is within a period.*as if it were 07:00"):
+        scenario = town({"closures": [{"start": "22:00", "end": "07:20", "links": [1]}]}, cars=500)
+    assert simulate(scenario).links.query("link == 1")["cars"].tolist() == [0, 500, 500, 500, 500, 500]
 
 
 @pytest.mark.parametrize(
