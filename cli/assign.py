@@ -11,6 +11,8 @@ from .console import NOT_CONVERGED, say, show, status
 from .options import Threads
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..sim import Network, Trips
 
 FileOption = Path | None
@@ -49,13 +51,12 @@ def assign(
 ) -> None:
     """Bring one matrix of cars to equilibrium."""
     from .. import sim
-    from ..scenarios.formats.omx import file_of, write_omx
+    from ..scenarios.formats.omx import file_of
     from ..scenarios.tables import write_table
-    from ..scenarios.tables.files import check_file, replacing_files
+    from ..scenarios.tables.files import check_files, replacing_files
 
     outputs = [path for path in (out, zone_minutes, history) if path]
-    for path in outputs:
-        check_file(path, inputs=[network, file_of(trips), nodes])
+    check_files(outputs, inputs=[network, file_of(trips), nodes])
     units = {"length_unit": length_unit, "time_unit": time_unit, "speed_unit": speed_unit}
     roads, demand, stated = _read(network, nodes, trips, units, changes or [], drop_unreachable)
     weights = {"toll_weight": toll_weight, "distance_weight": distance_weight}
@@ -65,10 +66,7 @@ def assign(
             say(f"note: {network.name}: its cost factor was taken as --{name.replace('_', '-')} {stated[name]:g}.")
     options: dict[str, Any] = {"method": method, "gap": gap, "max_iterations": max_iterations, "threads": threads}
     options |= {name: weight or 0.0 for name, weight in weights.items()} | {"dispersion": dispersion}
-    # Loading the compiled code takes longer than many a solve, and is no part of it.
-    toy = sim.Network(tail=[0, 0], head=[1, 1], free_flow_minutes=[1.0, 1.1], capacity=1.0)
-    briefly: dict[str, Any] = options | {"max_iterations": 4}
-    sim.assign(toy, sim.Trips([0], [1], [4.0]), **briefly)
+    _warm_up(options)
     with status() as update:
         options["progress"] = lambda iteration, now: update(f"iteration {iteration}: gap {now:.1e}", 0, 0)
         result = sim.assign(roads, demand, system_optimum=system_optimum, keep_paths=select_link is not None, **options)
@@ -80,14 +78,13 @@ def assign(
             if selfish.converged:
                 figures["price_of_anarchy"] = selfish.total_cost / result.total_cost if result.total_cost else 1.0
     users = None if select_link is None else result.select_link(select_link)
-    tables = (lambda: result.links, lambda: result.zone_minutes().reset_index(), lambda: result.history)
     with replacing_files(outputs) as drafts:
-        for path, table in zip((out, zone_minutes, history), tables, strict=True):
-            if path and path is zone_minutes and path.suffix.lower() == ".omx":
-                skim = result.zone_minutes()
-                write_omx(drafts[path], {"minutes": skim.to_numpy()}, "node", list(skim.index))
-            elif path:
-                write_table(table(), drafts[path])
+        if out:
+            write_table(result.links, drafts[out])
+        if zone_minutes:
+            _write_skim(result.zone_minutes(), drafts[zone_minutes])
+        if history:
+            write_table(result.history, drafts[history])
     if as_json:
         show(json.dumps(figures | ({} if users is None else {"select_link": users.to_dict("records")})))
     else:
@@ -128,6 +125,25 @@ def _read(
     for note in findings.notes:
         say(f"note: {note}")
     return roads, demand, findings.weights
+
+
+def _warm_up(options: dict[str, Any]) -> None:
+    """Loading the compiled code takes longer than many a solve, and is no part of its time."""
+    from .. import sim
+
+    toy = sim.Network(tail=[0, 0], head=[1, 1], free_flow_minutes=[1.0, 1.1], capacity=1.0)
+    briefly: dict[str, Any] = options | {"max_iterations": 4}
+    sim.assign(toy, sim.Trips([0], [1], [4.0]), **briefly)
+
+
+def _write_skim(minutes: "pd.DataFrame", path: Path) -> None:
+    from ..scenarios.formats.omx import write_omx
+    from ..scenarios.tables import write_table
+
+    if path.suffix.lower() == ".omx":
+        write_omx(path, {"minutes": minutes.to_numpy()}, "node", list(minutes.index))
+    else:
+        write_table(minutes.reset_index(), path)
 
 
 def _with_options(message: str) -> str:

@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from .console import NOT_CONVERGED, show, status
-from .options import Changes, ScenarioName, Threads, open_scenario
-from .run import default_folder
+from .options import Changes, ScenarioName, Threads, default_folder, open_scenario
 
 
 def calibrate(

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .console import NOT_CONVERGED, how_many_warnings, say, show, status
-from .options import Changes, Threads, open_scenario
-from .run import default_folder
+from .options import Changes, Threads, default_folder, open_scenario
 
 if TYPE_CHECKING:
     from ..agents import Run

@@ -1,5 +1,6 @@
 """The arguments that several commands share."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -22,3 +23,9 @@ def open_scenario(name: str, changes: list[str] | None) -> "Scenario":
 
     settings = parse_changes(changes or [])
     return example(settings) if name == "example" else load(name, settings)
+
+
+def default_folder(scenario: str) -> Path:
+    """`runs/` and the name of the scenario's file, or of its folder if the file is just `scenario.toml`."""
+    path = Path(scenario).resolve()
+    return Path("runs", path.parent.name if path.stem == "scenario" else path.stem)

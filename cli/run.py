@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .console import NOT_CONVERGED, how_many_warnings, say, show
-from .options import Changes, ScenarioName, Threads, open_scenario
+from .options import Changes, ScenarioName, Threads, default_folder, open_scenario
 
 if TYPE_CHECKING:
     from ..agents import Run
@@ -47,12 +47,6 @@ def run(
     _summarise(result, folder)
     if not result.converged:
         raise typer.Exit(NOT_CONVERGED)
-
-
-def default_folder(scenario: str) -> Path:
-    """`runs/` and the name of the scenario's file, or of its folder if the file is just `scenario.toml`."""
-    path = Path(scenario).resolve()
-    return Path("runs", path.parent.name if path.stem == "scenario" else path.stem)
 
 
 def _day_line(row: Mapping[str, Any]) -> str:

@@ -9,8 +9,7 @@ import typer
 
 from ..sim.ticker import working
 from .console import NOT_CONVERGED, Status, guarded, say, show, status
-from .options import Changes, ScenarioName, open_scenario
-from .run import default_folder
+from .options import Changes, ScenarioName, default_folder, open_scenario
 
 if TYPE_CHECKING:
     from ..analysis.studies.running.runner import JobReport

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...sim.arrays import Flags
 from ...sim.ids import IdIndex, id_key
+from ..streets.pieces import BACK
 from ..tables import Column, Table
 from ..tables.remedies import quoted
 
@@ -88,7 +89,7 @@ def one_way_rows(links: Table, own_codes: Mapping[str, str], *, exported: bool) 
     for name in SIDED:
         _choose_side(taken, name, back)
     if len(both):
-        ids = [f"{link}_back" for link in links["link"][both]]
+        ids = [f"{link}{BACK}" for link in links["link"][both]]
         clashes = both[IdIndex(links["link"]).find(ids) >= 0].tolist()
         links.reject(clashes, "link", 'has a namesake with "_back". Rename that.')
         taken["link"][is_twin] = ids

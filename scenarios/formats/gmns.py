@@ -62,13 +62,12 @@ def is_gmns(grid: Grid, headers: Mapping[str, str]) -> bool:
     if set(headers) & ({column.name for column in GMNS_LINK_COLUMNS} - plain_names):
         return True
     timing = [column for column in LINK_COLUMNS if column.measure in ("min", "km/h")]
+    names_a_time = any(column.name in headers for column in timing)
     for row in grid.rows[:HEADER_WITHIN_ROWS]:
         keys = set(map(header_key, row))
         if "fromnodeid" in keys:
             gmns_times = keys & {"freespeed", "vdffftt", "vdffftt1"}
-            plain_times = keys & {"freeflowminutes", "minutes", "speedkmh"} or {one.name for one in timing} & set(
-                headers
-            )
+            plain_times = keys & {"freeflowminutes", "minutes", "speedkmh"} or names_a_time
             by_class = keys & {"facilitytype", "linktypename"} and not header_score(timing)(row)
             return bool(gmns_times or by_class) and not plain_times
     return False

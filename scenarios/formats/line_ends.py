@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 from ...sim.arrays import Floats, Ints
 from ...sim.ids import id_key
 from ..maps.connectivity import largest_part
-from ..maps.geography import DEGREES, look_like_degrees, split_like, transform
+from ..maps.geography import DEGREES, look_like_degrees, metres_a_degree, split_like, transform
 from ..tables import Grid, Table, parse_table
 from .nodes import NODE_COLUMNS, node_points
 
 SAME_PLACE = 0.5  # in metres, or in the map's own unit: ends that are closer are one node
 AT_NODE = 5.0  # how far a line may end from a point of the user's own nodes
-METRES_A_DEGREE = 111_195
 
 
 def nodes_of_lines(links: Table, nodes: Table | None) -> Table:
@@ -58,7 +57,7 @@ def _scale(points: Floats) -> Floats:
     """What turns coordinates into metres, or leaves them in the map's own unit."""
     if not look_like_degrees(points):
         return np.ones(2)
-    return METRES_A_DEGREE * np.array([np.cos(np.radians(points[:, 1].mean())), 1.0])
+    return metres_a_degree(points[:, 1].mean())
 
 
 def _name_ends(links: Table, ids: NDArray[Any]) -> None:

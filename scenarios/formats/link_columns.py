@@ -55,14 +55,13 @@ _ONE_WAY_COLUMNS = (
 
 def _for_one_side(column: Column, side: str, also: str) -> Column:
     """`capacity_ab`, which may be called `AB_CAP` or `capacity_fwd` too."""
-    names = [pattern.format(key, word) for key in column.keys for word in (side, also) for pattern in _SIDE_NAMES]
+    names = [name for key in column.keys for word in (side, also) for name in (key + word, word + key)]
     if column.name == "capacity":
         names.append(f"capacity_{side}"[:10])  # as a shapefile cuts it short
     usual = " ".join(names)
     return replace(column, name=f"{column.name}_{side}", aliases="", usual=usual, spare=False, rare=True)
 
 
-_SIDE_NAMES = ("{0}{1}", "{1}{0}")
 LINK_COLUMNS = (
     *_ONE_WAY_COLUMNS,
     *(_for_one_side(column, "ab", "fwd") for column in _ONE_WAY_COLUMNS if column.name in SIDED),

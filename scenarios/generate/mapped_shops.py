@@ -10,8 +10,8 @@ from ...sim.network import Network
 from ..formats.osm.extract import OSM_EXTENSIONS
 from ..formats.osm.map_cache import cached_shops
 from ..maps.connectivity import stopping_places
+from ..maps.geography import metres_a_degree
 from ..reading.findings import Findings
-from ..streets.nearest import METRES_A_DEGREE
 from ..tables.reading import extension
 
 FARTHEST_METRES = 150  # a shop that is further from any node lies outside the part of the map that was read
@@ -25,9 +25,9 @@ def mapped_shop_nodes(source: object, network: Network, findings: Findings) -> I
         return nodes
     shops, places = cached_shops(Path(source)), stopping_places(network, trucks=True)
     if len(shops) >= FEWEST_SHOPS and len(places) and network.coordinates is not None:
-        metres = METRES_A_DEGREE * np.array([np.cos(np.radians(np.median(shops[:, 1]))), 1.0])
         from scipy.spatial import KDTree
 
+        metres = metres_a_degree(float(np.median(shops[:, 1])))
         away, nearest = KDTree(network.coordinates[places] * metres).query(shops * metres)
         nodes = places[np.asarray(nearest)[away <= FARTHEST_METRES]].astype(np.int64)
     if len(nodes) < FEWEST_SHOPS:

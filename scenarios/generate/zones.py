@@ -27,7 +27,7 @@ GUESSED_ZONES = 120
 
 
 class Zones(NamedTuple):
-    """Each zone's node, in rising order, and what it holds. `basis` ends a sentence that starts "made up from"."""
+    """Each zone's node, in rising order, and what it holds. `basis` says what they were made from."""
 
     nodes: Ints
     residents: Floats

@@ -10,6 +10,7 @@ from ...sim.errors import InputError
 from ..maps.outlines import first_crossing, signed_area, turned
 from ..reading.findings import Findings, did_you_mean
 from ..settings.policies import Area
+from .sources import path_in
 from .water import read_polygons
 
 Outlines = Mapping[str, Sequence[Floats]]
@@ -21,7 +22,7 @@ def read_outlines(areas: Sequence[Area], folder: Path, findings: Findings) -> Ou
     for area in areas:
         try:
             if isinstance(area.outline, str):
-                outlines[area.name] = _sound(read_polygons(folder / area.outline.replace("\\", "/"), findings))
+                outlines[area.name] = _sound(read_polygons(path_in(folder, area.outline), findings))
             else:
                 outlines[area.name] = rings_of(area.outline)
         except InputError as error:

@@ -33,7 +33,7 @@ from ..tables import Source, Table, header_score, parse_table, read_table, sourc
 from ..tables.gis import layers_of
 from ..tables.reading import extension, named_part, split_part
 from .regions import region_to_read
-from .sources import input_sources
+from .sources import input_sources, path_in
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -78,7 +78,7 @@ def build_network(sources: Mapping[str, Any], settings: Settings, folder: Path, 
     if own.first_through_node is not None:
         network = with_centroids(network, own.first_through_node)
     if own.shapes:
-        network = with_shapes(network, folder / own.shapes, findings)
+        network = with_shapes(network, path_in(folder, own.shapes), findings)
     if own.junctions and streets_of(network) is None:
         network = with_unmapped_junctions(network, (), own, findings)
     if sources["turns"] is not None:
@@ -131,7 +131,7 @@ def _layer_of_nodes(package: Path) -> Path | None:
 
 def _road_classes(settings: Settings, folder: Path, findings: Findings) -> RoadClasses:
     file = settings.network.road_classes
-    return read_road_classes(folder / file if file else None, findings)
+    return read_road_classes(path_in(folder, file) if file else None, findings)
 
 
 def _read_whole(sources: Mapping[str, Any], settings: Settings, folder: Path, findings: Findings) -> Network:

@@ -9,11 +9,10 @@ import numpy as np
 from ...sim.arrays import Floats
 from ...sim.errors import InputError
 from ..maps.areas import Region
-from ..maps.geography import within_degrees
+from ..maps.geography import metres_a_degree, within_degrees
 from ..maps.outlines import Box, signed_area
 from ..reading.findings import Findings
 from ..settings.schema import Settings
-from ..streets.nearest import METRES_A_DEGREE
 from .areas import check_area_name, read_outlines
 from .freight import read_freight_table
 
@@ -26,7 +25,7 @@ def region_to_read(sources: Mapping[str, Any], settings: Settings, folder: Path,
     if isinstance(area, str):
         return Region(_named(area, settings, folder, findings))
     points = _site_points(sources, settings)
-    margin = 1000 * area / METRES_A_DEGREE / np.array([np.cos(np.radians(abs(points[:, 1]).max())), 1.0])
+    margin = 1000 * area / metres_a_degree(abs(points[:, 1]).max())
     return Region(Box(points.min(axis=0) - margin, points.max(axis=0) + margin).corners)
 
 

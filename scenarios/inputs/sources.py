@@ -27,12 +27,17 @@ def file_setting(settings: Settings, name: str) -> str | list[str] | None:
     return getattr(getattr(settings, section), key)
 
 
+def path_in(folder: Path, file: str) -> Path:
+    """The path that a setting names. One that was written on Windows may have backslashes."""
+    return folder / file.replace("\\", "/")
+
+
 def input_sources(settings: Settings, folder: Path, given: Mapping[str, Any]) -> dict[str, Any]:
     """For each input, what was `given` for it, or else its path or paths, or else None."""
 
     def paths(files: str | list[str] | None) -> Path | list[Path] | None:
         if isinstance(files, list):
-            return [folder / file.replace("\\", "/") for file in files]
-        return folder / files.replace("\\", "/") if files else None
+            return [path_in(folder, file) for file in files]
+        return path_in(folder, files) if files else None
 
     return {name: given[name] if name in given else paths(file_setting(settings, name)) for name in FILE_SETTINGS}

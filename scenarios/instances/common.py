@@ -1,4 +1,4 @@
-"""What the instance readers share: their result, rows of numbers, and distances."""
+"""What the instance readers share: their result, lines of numbers, and trucks that cost their distance."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

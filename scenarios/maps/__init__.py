@@ -1,1 +1,1 @@
-"""A network as a map: where on the earth it lies, and which of its nodes hang together."""
+"""A network as a map: where on the earth it lies, what an outline covers, and which of its nodes hang together."""

@@ -9,6 +9,7 @@ from ...sim.errors import InputError
 from ...sim.network import Network
 
 DEGREES = "EPSG:4326"
+METRES_A_DEGREE = 111_250.0  # of latitude
 HOW_TO_LOCATE = 'Name their system in network.crs, such as "EPSG:25833", or "EPSG:4326" for longitude and latitude.'
 
 
@@ -75,6 +76,11 @@ def to_degrees(network: Network, points: Floats) -> Floats:
 def from_degrees(network: Network, points: Floats) -> Floats:
     """A located network's coordinates for these longitudes and latitudes."""
     return points if network.crs is None else transform(points, DEGREES, network.crs)
+
+
+def metres_a_degree(latitude: float) -> Floats:
+    """Of longitude and of latitude, for a flat map of a city that lies there."""
+    return METRES_A_DEGREE * np.array([np.cos(np.radians(latitude)), 1.0])
 
 
 def km_between(one: Floats, other: Floats) -> Floats:

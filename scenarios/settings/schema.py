@@ -57,7 +57,7 @@ class NetworkSettings(SettingsSection):
 
     links: str | None = about("The network: OpenStreetMap, GraphML, GMNS, TNTP, a GIS layer or a table of links.")
     nodes: str | None = about("The nodes' coordinates: TNTP, a GIS layer of points or a table.")
-    shapes: str | None = about("GeoJSON lines that give the links their real shapes.")
+    shapes: str | None = about("A layer of lines, such as GeoJSON, that gives the links their real shapes.")
     water: str | None = about("Rivers and lakes to draw on maps: GeoJSON polygons, or a table of outlines.")
     length_unit: Annotated[str, _unit(KM)] | None = about("km, mi, m or ft; by default the file's own, or else km.")
     time_unit: Annotated[str, _unit(MINUTES)] = about('min, s or h, or a multiple such as "3.6 s".', "min")
@@ -264,7 +264,7 @@ class Settings(SettingsSection):
     charges: list[Charge] = about(Charge.__doc__ or "", [])
 
     @model_validator(mode="after")
-    def _one_for_each_period(self) -> Self:
+    def _sections_agree(self) -> Self:
         if len(self.bans) + len(self.closures) > MOST_BANS:
             raise ValueError(f"there are over {MOST_BANS} bans and closures. Join those that have the same hours.")
         if self.charges and len(self.bans) + len(self.closures) + len(self.charges) >= MOST_BANS - 1:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...sim.arrays import Flags, Floats, Ints
+from ..maps.geography import METRES_A_DEGREE
 
-METRES_A_DEGREE = 111_250.0
 SAMPLE_METRES = 60.0  # no point of a line is further than half of this from one that the tree holds
 
 

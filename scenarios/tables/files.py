@@ -26,6 +26,14 @@ def check_writable(folder: Path) -> None:
         raise InputError(f"{nearest} cannot be written to ({error.strerror}). Choose another --out.") from None
 
 
+def check_files(paths: Sequence[Path], inputs: Sequence[Path | None] = ()) -> None:
+    """As `check_file` for each, and no two may be one file."""
+    for at, path in enumerate(paths):
+        check_file(path, inputs)
+        if path.resolve() in (earlier.resolve() for earlier in paths[:at]):
+            raise InputError(f"{path} is named for two results. Give each a file of its own.")
+
+
 def check_file(path: Path, inputs: Iterable[Path | None] = ()) -> None:
     """Raise InputError unless the file can be written, and is none of the inputs."""
     check_writable(path.parent)

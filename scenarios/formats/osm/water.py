@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ....sim.arrays import Floats
+from ...maps.geography import METRES_A_DEGREE
 from ...maps.outlines import Box, close_in_box, ribbon, turned
 from ...streets.measures import LENGTH_UNITS, parse_measure
-from ...streets.nearest import METRES_A_DEGREE
 from .roads import Places
 
 WATER_KEYS = ("natural", "waterway", "landuse")
