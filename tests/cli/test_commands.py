@@ -19,6 +19,7 @@ FILES = {
     "depots.csv": "id,node\nyard,A\n",
     "customers.csv": "id,node\nshop,B\n",
 }
+FEW_CARS = "--set traffic.sampled_cars=20"
 
 
 @pytest.fixture
@@ -75,7 +76,7 @@ def test_bad_input_exits_with_2(town, command, file, text, message):
 def test_an_impossible_customer_is_named_by_check_and_by_run(town):
     (town / "customers.csv").write_text("id,node\nshop,B\n[bold]trap\x1b,C\n")
     assert '"[bold]trap " cannot be served. It is unreachable' in cityhaul("check scenario.toml").stderr
-    result = cityhaul("run scenario.toml")
+    result = cityhaul(f"run scenario.toml {FEW_CARS}")
     assert result.exit_code == 0 and "1 of 2 customers served" in result.stdout and "[bold]trap :" in result.stdout
 
 
@@ -88,6 +89,11 @@ def test_out_never_overwrites_the_inputs(town):
     assert (town / "city" / "links.csv").read_bytes() == before and (town / "trips.csv").read_text() == FILES[
         "trips.csv"
     ]
+
+
+def test_assign_writes_no_two_tables_to_one_file(town):
+    result = cityhaul("assign roads.csv trips.csv --out a.csv --history ./b/../a.csv")
+    assert result.exit_code == 2 and "a.csv is named for two" in result.stderr and not (town / "a.csv").exists()
 
 
 def contents(folder):
@@ -112,11 +118,14 @@ def hold_open(monkeypatch, held):
 @pytest.mark.parametrize(
     ("line", "change", "held"),
     [
-        ("run scenario.toml --out out", "--set traffic.scale=0.1", "out/stops.csv"),
+        (f"run scenario.toml --out out {FEW_CARS}", "--set traffic.scale=0.1", "out/stops.csv"),
         ("assign roads.csv trips.csv --out out/a.csv --history out/h.csv", "--system-optimum", "out/h.csv"),
     ],
 )
 def test_a_result_that_is_held_open_is_named_and_no_other_changes(town, monkeypatch, line, change, held):
+    monkeypatch.setattr(
+        "cityhaul.analysis.report.save_report", lambda run, path, **_: path.write_text(str(run.summary))
+    )
     assert cityhaul(line).exit_code == 0
     before = contents(town / "out")
     hold_open(monkeypatch, held)
@@ -130,7 +139,7 @@ def test_a_result_that_is_held_open_is_named_and_no_other_changes(town, monkeypa
 
 def test_a_depot_and_a_customer_with_one_id_have_their_own_labels_in_matrices(town):
     (town / "customers.csv").write_text("id,node\nyard,B\n")
-    assert cityhaul("run scenario.toml --out run --set day.end=07:00").exit_code == 0
+    assert cityhaul(f"run scenario.toml --out run --set day.end=07:00 {FEW_CARS}").exit_code == 0
     assert cityhaul("matrices run --out m.csv").exit_code == 0
     minutes = pd.read_csv("m.csv").set_index(["from_site", "to_site"])["minutes"]
     assert minutes.index.is_unique and minutes["customer yard", "depot yard"] == 5

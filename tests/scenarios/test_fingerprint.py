@@ -1,9 +1,10 @@
 import shutil
+from functools import partial
 
 import pytest
 from public_data import ROOT
 
-from cityhaul.analysis import run_scenario
+from cityhaul.analysis import run_scenario, save_run
 from cityhaul.scenarios import load
 from cityhaul.scenarios.fingerprint import fingerprint
 
@@ -18,7 +19,8 @@ def unnamed(tmp_path):
     return folder
 
 
-def test_a_run_goes_on_after_its_folder_and_its_files_are_renamed(unnamed, tmp_path):
+def test_a_run_goes_on_after_its_folder_and_its_files_are_renamed(unnamed, tmp_path, monkeypatch):
+    monkeypatch.setattr("cityhaul.analysis.running.save_run", partial(save_run, pages=False))
     before = run_scenario(load(unnamed, {"equilibrium.max_days": 1}), tmp_path / "out")
     moved = unnamed.rename(tmp_path / "other")
     (moved / "customers.csv").rename(moved / "shops.csv")

@@ -149,6 +149,7 @@ def test_roanoke_is_the_same_city_as_gmns_and_as_a_shapefile():
         "generate": {"zones": str(SHARED / "data/gmns/roanoke/zones.csv"), "trips_per_hour": 30_000, "shops": 10},
         "columns.zones.id": "Z",
         "equilibrium.car_gap": 1e-4,
+        "traffic.sampled_cars": 100,
     }
     own = {
         "network.link_types": {str(code): name for code, name in enumerate(classes.split())},

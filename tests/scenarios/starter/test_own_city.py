@@ -65,7 +65,7 @@ def test_a_network_alone_is_enough_and_can_be_moved_with_its_scenario(write, gri
     shutil.move("old", "new")
     scenario = load("new/city")
     assert len(scenario.settings.traffic.profile) == 4 and scenario.settings.generate.congestion is None
-    assert simulate(scenario).converged
+    assert simulate(scenario.replace({"traffic.sampled_cars": 100})).converged
     assert "already has scenario.toml" in cityhaul("init new/city --network new/maps/city.osm", 2)
 
 
@@ -153,7 +153,7 @@ def test_real_cities_go_from_init_to_a_converged_run(source, options, centre):
     if "length_unit" in options:
         assert options in cityhaul(start, 2)
     cityhaul(f"{start} {options}")
-    run = simulate(load("city"))
+    run = simulate(load("city", {"traffic.sampled_cars": 100}))
     assert run.converged and run.unserved.empty
     stops = layer(save_geojson(run, "map")[2])
     assert np.median([stop["geometry"]["coordinates"] for stop in stops], axis=0) == pytest.approx(centre, abs=0.06)
