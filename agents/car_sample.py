@@ -10,6 +10,7 @@ import numpy as np
 from ..scenarios.reading.limits import MOST_SAMPLED_CARS
 from ..sim.errors import InputError
 from ..sim.traffic.static import StaticTraffic
+from ..sim.traffic.trips import trips_by_cell
 from .car import Car, Shares
 from .model import ScenarioModel
 
@@ -36,16 +37,14 @@ class CarSample:
 
     def __init__(self, model: ScenarioModel) -> None:
         periods, trips = model.scenario.periods, model.scenario.trips
-        on_road = trips[0].origin != trips[0].destination
-        by_cell = [matrix.cars * on_road * minutes / 60 for matrix, minutes in zip(trips, periods.minutes, strict=True)]
-        reached = np.cumsum(by_cell)
+        reached = np.cumsum(trips_by_cell(periods, trips))
         total = float(reached[-1]) if len(reached) else 0.0
         count = _sample_size(model.scenario.settings.traffic.sampled_cars, total)
 
         marks = (np.arange(count) + model.rng.random()) * total / max(count, 1)
         marks = np.minimum(marks, np.nextafter(total, 0))
         cells, sizes = np.unique(np.searchsorted(reached, marks, side="right"), return_counts=True)
-        period, pair = np.divmod(cells, max(len(on_road), 1))
+        period, pair = np.divmod(cells, max(len(trips[0]), 1))
         period_of_car = np.repeat(period, sizes)
         departs = periods.starts[period_of_car] + periods.minutes[period_of_car] * model.rng.random(count)
 

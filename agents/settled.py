@@ -59,18 +59,12 @@ class SettledCarrier:
     def of(cls, dispatcher: Dispatcher, rules: RoadRules) -> "SettledCarrier":
         """After its trucks have driven."""
         inputs = dispatcher.inputs
-        trucks = [
-            SettledTruck(
-                name=truck.name,
-                calls=calls_of(inputs.terms, driven.tour),
-                driven=driven,
-                planned=planned,
-                passages=rules.passages(truck.driven),
-                saving_minutes=truck.saving_minutes,
-            )
-            for truck, tour, planned in dispatcher.garage.on_duty
-            if truck.driven and (driven := DrivenTour.of(rules, tour, truck.driven))
-        ]
+        trucks = []
+        for truck, tour, planned in dispatcher.garage.on_duty:
+            if truck.driven:
+                driven = DrivenTour.of(rules, tour, truck.driven)
+                calls, passages = calls_of(inputs.terms, driven.tour), rules.passages(truck.driven)
+                trucks.append(SettledTruck(truck.name, calls, driven, planned, passages, truck.saving_minutes))
         return cls(inputs.name, inputs, dispatcher.terms, trucks, dispatcher.unserved, dispatcher.gain)
 
     @property

@@ -17,6 +17,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .user_cache import user_cache
+
 T = TypeVar("T")
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -83,8 +85,7 @@ def code_key() -> str:
 
 def cache_folder() -> Path:
     """`CITYHAUL_CACHE_DIR`, or else a folder in the user's cache."""
-    home = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(os.environ.get("CITYHAUL_CACHE_DIR") or Path(home, "cityhaul-maps"))
+    return Path(os.environ.get("CITYHAUL_CACHE_DIR") or user_cache("cityhaul-maps"))
 
 
 def _read(path: Path, name: str) -> Arrays:

@@ -11,9 +11,10 @@ from ...scenarios.scenario import Scenario, rules_of
 from ...sim.arrays import Ints
 from ...sim.driving.itinerary import Drive
 from ...sim.errors import InputError
-from ...sim.traffic.queues.cars import CarTrips, agent_count, draw_cars, trips_by_cell
+from ...sim.traffic.queues.cars import CarTrips, agent_count, draw_cars
 from ...sim.traffic.queues.queued import QueuedTraffic, QueueOptions
 from ...sim.traffic.static import StaticTraffic
+from ...sim.traffic.trips import trips_by_cell
 from ..car import Car, take_path
 from ..car_sample import CarSample
 from ..model import ScenarioModel

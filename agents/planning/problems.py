@@ -44,16 +44,17 @@ def ways_to_drive(terms: Terms, classes: Sequence[TruckClass] = ()) -> list[Shor
 
 @dataclass(frozen=True)
 class ProblemMaker:
-    """Sets a carrier's `terms` on skims. Each truck type has one of the `truck_classes`."""
+    """Sets a carrier's `terms` on skims. Each truck type has one of the `truck_classes`.
+
+    If trucks draw from a few paths, each vehicle has its `alternatives`.
+    """
 
     terms: Terms
     nodes: Indices
     truck_classes: Sequence[TruckClass]
     split: bool
     collect: bool
-    alternatives: Mapping[int, Alternatives] = field(
-        default_factory=dict
-    )  # by vehicle, if trucks draw from a few paths
+    alternatives: Mapping[int, Alternatives] = field(default_factory=dict)
 
     @classmethod
     def of(cls, inputs: CarrierInputs) -> "ProblemMaker":

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...sim.arrays import Flags, Floats, Ints
 from ...sim.network import Network
-from ...sim.paths.search_graph import usual_truck
+from ...sim.paths.access import usual_truck
 from ...sim.streets import Vehicle
 from ..streets.kerbside import WALK_METRES, Kerbside
 from ..tables import Table

@@ -8,7 +8,8 @@ import numpy as np
 from ...sim.arrays import Flags
 from ...sim.clock import format_clock
 from ...sim.network import Network, streets_of
-from ...sim.paths.search_graph import search_graph, usual_truck
+from ...sim.paths.access import usual_truck
+from ...sim.paths.search_graph import search_graph
 from ...sim.streets import CAR, Spells, Vehicle
 from ...sim.times.bans import LinkBan
 from ..reading.clock import DAY

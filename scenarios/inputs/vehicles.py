@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...sim.network import Network
-from ...sim.paths.search_graph import usual_truck
+from ...sim.paths.access import usual_truck
 from ...sim.streets import Vehicle
 
 SIZES = ("tonnes", "height_metres", "width_metres", "length_metres")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Indices
-from .jit import inline, kernel
+from .jit import allocating, inline
 
 
 @inline
@@ -13,7 +13,7 @@ def copy_run(source: Indices, source_at: int, target: Indices, target_at: int, c
         target[np.uint64(target_at) + step] = source[np.uint64(source_at) + step]
 
 
-@kernel
+@allocating
 def with_room(buffer: Indices, used: int, more: int) -> Indices:
     """The buffer, or a larger one with the same first `used` entries, so that `more` fit behind them."""
     if used + more <= len(buffer):

@@ -18,6 +18,7 @@ import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.sigutils import normalize_signature
 
+from ..user_cache import user_cache
 from .ahead import COMPILING
 
 LONGEST_NAME = 96  # of a file below the root, with the temporary ending that numba gives it
@@ -86,8 +87,7 @@ class KernelCache(FunctionCache):
 @cache
 def cache_root() -> Path | None:
     """The first folder that takes the cache's longest name, or None, in which case every process compiles afresh."""
-    home = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folders = [Path(__file__).parents[1] / "__pycache__" / "kernels", Path(home, "cityhaul")]
+    folders = [Path(__file__).parents[1] / "__pycache__" / "kernels", user_cache("cityhaul")]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         folders.insert(0, Path(chosen, "cityhaul"))
     for folder in folders:

@@ -4,12 +4,17 @@ import gc
 from typing import Any
 
 from numba.core.compiler import Compiler, Flags
+from numba.core.typed_passes import NativeLowering
 
-from .linking import CAN_LINK, LinkedLibrary
+from .libraries import CAN_LINK, KernelLibrary, LinkedLibrary
+from .lowering import DirectLowering
 from .tuples import pass_tuples_whole
 
 _DEFAULT_FLAGS = Flags().values()
 _HASH_OF_FLAGS = hash(Flags())  # numba's is the same for all
+# numba's passes for what no kernel has: `with`, its own inlining, and loops over tuples of mixed types.
+_IDLE_PASSES = {"WithLifting", "InlineOverloads", "InlineInlinables", "LiteralUnroll", "FindLiterallyCalls"}
+_ARRAY_PASSES = {"NopythonRewrites"}  # for arithmetic on whole arrays, which allocates
 
 pass_tuples_whole()
 
@@ -29,7 +34,28 @@ class KernelCompiler(Compiler):
     """For a function that Python calls."""
 
     def __init__(self, typing: Any, target: Any, library: Any, args: Any, returns: Any, flags: Any, local: Any) -> None:
+        library = library or self._new_library(target.codegen())
         super().__init__(typing, target, library, args, returns, _QuickFlags(flags), local)
+
+    def _new_library(self, codegen: Any) -> Any:
+        return KernelLibrary(codegen, "kernel")
+
+    def define_pipelines(self) -> Any:
+        """numba's usual passes, as far as they have work to do."""
+        [pipeline] = super().define_pipelines()
+        steps = ((self._in_place_of(step), text) for step, text in pipeline.passes)
+        pipeline.passes = [(step, text) for step, text in steps if step is not None]
+        pipeline.finalize()
+        return [pipeline]
+
+    def _in_place_of(self, step: type) -> type | None:
+        if step.__name__ in _IDLE_PASSES:
+            return None
+        if self.state.flags.nrt:
+            return step
+        if step.__name__ in _ARRAY_PASSES:
+            return None
+        return DirectLowering if step is NativeLowering else step
 
     def compile_extra(self, func: Any) -> Any:
         """Compiling makes millions of objects that last, which the collector of cycles would walk again and again."""
@@ -45,7 +71,5 @@ class KernelCompiler(Compiler):
 class InnerCompiler(KernelCompiler):
     """For a function that only kernels call."""
 
-    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
-        if library is None and CAN_LINK:
-            library = LinkedLibrary(target.codegen(), "inner")
-        super().__init__(typing, target, library, *others)
+    def _new_library(self, codegen: Any) -> Any:
+        return LinkedLibrary(codegen, "inner") if CAN_LINK else None

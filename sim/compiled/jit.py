@@ -1,9 +1,10 @@
 """The decorators that compile the hot loops."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numba
+from numba import types
 from numba.extending import register_jitable
 
 from .cache import KernelCache, cache_root
@@ -31,19 +32,41 @@ def inner(function: Callable[..., R]) -> Callable[..., R]:
 
     numba checks the arguments, and unlike a type checker takes an array's element for the number that it is.
     """
-    return _njit(pipeline_class=InnerCompiler, **_INNER)(function)
+    return _inner(function)
+
+
+def allocating(function: Callable[..., R]) -> Callable[..., R]:
+    """Like `inner`, for a function that makes arrays. Only a `kernel` may call it."""
+    return _inner(function, _nrt=True)
 
 
 def outlined(function: Callable[..., R]) -> Callable[..., R]:
     """Like `inner`, for a long function that an `inline` one calls, and that numba would otherwise inline as well."""
-    return _njit(forceinline=False, pipeline_class=InnerCompiler, **_INNER)(function)
+    return _inner(function, forceinline=False)
 
 
 def inline(function: Callable[..., R]) -> Callable[..., R]:
     """Like `inner`, for a short function in a hot loop: its body replaces each call."""
-    return _njit(forceinline=True, pipeline_class=InnerCompiler, **_INNER)(function)
+    return _inner(function, forceinline=True)
 
 
 def shared(function: Callable[..., R]) -> Callable[..., R]:
     """Like `inline`, for a rule that plain Python follows too. Called from there, it runs as it is written."""
     return register_jitable(forceinline=True, **_INNER)(function)
+
+
+def _inner(function: Callable[..., R], **options: bool) -> Callable[..., R]:
+    """numba would compile it once more for each constant that it is called with, and for each width of integer."""
+    compiled = _njit(pipeline_class=InnerCompiler, **_INNER | options)(function)
+    typed_call = compiled.get_call_template
+
+    def widened_call(args: Sequence[Any], keywords: Mapping[str, Any]) -> Any:
+        return typed_call(tuple(map(_widened, args)), {name: _widened(kind) for name, kind in keywords.items()})
+
+    compiled.get_call_template = widened_call
+    return compiled
+
+
+def _widened(kind: Any) -> Any:
+    kind = types.unliteral(kind)
+    return types.int64 if kind == types.int32 else kind

@@ -6,7 +6,8 @@ from typing import Literal, get_args
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..paths.search_graph import open_links, search_graph
+from ..paths.access import open_links
+from ..paths.search_graph import search_graph
 from ..paths.skims import CheapestPaths
 from .road_rules import RoadRules, TruckClass
 

@@ -5,8 +5,8 @@ import numpy as np
 from ..arrays import Flags, Floats, Indices, Ints
 from ..compiled.buffers import copy_run, same_run, with_room
 from ..compiled.jit import inline, inner, kernel
-from ..paths.fastest import TruckGraph, TruckSearch, fastest, leave_loaded, new_search, price_of, trace_found
-from ..paths.graph import most_path_links
+from ..paths.fastest import TruckGraph, TruckSearch, fastest, leave_loaded, new_search, price_of
+from ..paths.graph import most_path_links, write_found
 from ..paths.prices import Prices
 from ..times.bans import entry_time
 from ..times.link_times import LinkTimes, add_entry, exit_time, period_of
@@ -119,7 +119,7 @@ def _best_path(
     )
     if best == np.inf:
         return at, 0.0
-    return trace_found(truck_graph.graph, search, source, target, out, at), now - best
+    return write_found(truck_graph.graph, search, source, target, out, at), now - best
 
 
 @inner

@@ -56,9 +56,7 @@ class TruckSkims:
         minutes_in, km_in = {}, {}
         for part in set(slices):
             link_minutes = self._link_minutes(truck.vehicle, part)
-            banned = np.isinf(link_minutes)
-            link_minutes[banned] = 0.0
-            minutes_in[part], km_in[part] = alternatives.expected(link_minutes, self.roads.rules.link_km, banned)
+            minutes_in[part], km_in[part] = alternatives.expected(link_minutes, self.roads.rules.link_km)
         return np.dstack([minutes_in[part] for part in slices]), np.dstack([km_in[part] for part in slices])
 
     def charges_between(
@@ -71,9 +69,7 @@ class TruckSkims:
         paid = []
         for at, part in enumerate(self._slices(truck)):
             link_minutes = self._link_minutes(truck.vehicle, part)
-            banned = np.isinf(link_minutes)
-            link_minutes[banned] = 0.0
-            paid.append(alternatives.expected(link_minutes, self._link_charges(truck, at), banned)[1])
+            paid.append(alternatives.expected(link_minutes, self._link_charges(truck, at))[1])
         return np.dstack(paid)
 
     def shortest_between(self, nodes: Indices, truck: TruckClass) -> tuple[Floats, Floats]:

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Indices
+from ..arrays import Floats, Indices
 from ..compiled.buffers import with_room
 from ..compiled.jit import kernel
 from ..times.link_times import LinkTimes
-from .fastest import TruckGraph, fastest, new_search, trace_found
-from .graph import most_path_links
+from .fastest import TruckGraph, fastest, new_search
+from .graph import most_path_links, write_found
 from .path_sets import Paths, first_alike, join, path_totals
 
 PENALTY = 1.5  # on the links of each path found, for the searches that follow
@@ -34,11 +34,12 @@ class Alternatives:
         self._paths = _find(times, truck_graph, roads, count, *_every_pair(self._nodes))
         self._pair = np.repeat(np.arange(len(self._nodes) ** 2), np.diff(self._paths.first_path))
 
-    def expected(self, minutes: Floats, km: Floats, closed: Flags) -> tuple[Floats, Floats]:
-        """The mean minutes and kilometres [site, site] at these link times, over the paths that have no closed link."""
+    def expected(self, minutes: Floats, km: Floats) -> tuple[Floats, Floats]:
+        """The mean minutes and kilometres [site, site] at these link times, over the paths whose time is finite."""
         pairs = len(self._nodes) ** 2
         path_minutes = path_totals(self._paths, minutes)
-        passable = path_totals(self._paths, closed.astype(np.float64)) == 0
+        passable = np.isfinite(path_minutes)
+        path_minutes[~passable] = 0.0
         least = np.full(pairs, np.inf)
         np.minimum.at(least, self._pair[passable], path_minutes[passable])
         weights = np.exp(self._dispersion * np.where(passable, least[self._pair] - path_minutes, -np.inf))
@@ -91,7 +92,7 @@ def _find(
     first_path = np.zeros(pairs + 1, np.int64)
     first_link = np.zeros(pairs * count + 2, np.int64)
     links = np.empty(0, np.int32)
-    path = np.int64(0)
+    path = 0
     for pair in range(pairs):
         source, target = sources[pair], targets[pair]
         for _ in range(TRIES_A_PATH * count):
@@ -100,7 +101,7 @@ def _find(
             if fastest(times, truck_graph, search, source, target, 0.0, np.inf, 0.0) == np.inf:
                 break
             links = with_room(links, first_link[path], most_path_links(graph))
-            first_link[path + 1] = trace_found(graph, search, source, target, links, first_link[path])
+            first_link[path + 1] = write_found(graph, search, source, target, links, first_link[path])
             for link in links[first_link[path] : first_link[path + 1]]:
                 times.minutes[link, 0] *= PENALTY if link < roads else 1.0
             if first_alike(first_link, links, first_path[pair], path) == path:

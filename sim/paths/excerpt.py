@@ -4,8 +4,9 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from .graph import build_graph
-from .hierarchy import Hierarchy, Metric
+from .hierarchy import Hierarchy
 from .labels import label_targets, labelled_skim
+from .metric import Metric
 
 _NONE = np.zeros(0, np.int32)
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from ..compiled.heap import pop, push
-from ..compiled.jit import inline, inner, kernel
+from ..compiled.jit import allocating, inline, inner
 from ..times.bans import entry_time
 from ..times.link_times import LinkTimes, exit_time, period_of
-from .graph import Graph, write_link
+from .graph import Graph
 from .landmarks import LANDMARKS
 from .prices import NO_PRICES, Prices, price_at
 
@@ -42,7 +42,7 @@ class TruckSearch(NamedTuple):
     subject_to: int
 
 
-@kernel
+@allocating
 def new_search(times: LinkTimes, graph: Graph, weight: float, subject_to: int) -> TruckSearch:
     """Room for one truck's searches."""
     nodes = len(graph.through)
@@ -103,7 +103,7 @@ def fastest(
     search.to_go[source] = 0.0
     search.touched[0] = source
     touched, best = 1, np.inf
-    waiting = push(search.keys, search.items, np.int64(0), depart, source)
+    waiting = push(search.keys, search.items, 0, depart, source)
     while waiting > 0 and search.keys[0] < before:
         node = search.items[0]
         waiting = pop(search.keys, search.items, waiting)
@@ -160,17 +160,3 @@ def _least_minutes(truck_graph: TruckGraph, node: int, target: int) -> float:
         bound = truck_graph.bounds[np.uint32(node), column] - truck_graph.bounds[np.uint32(target), column]
         least = bound if bound > least else least
     return least
-
-
-@inline
-def trace_found(graph: Graph, search: TruckSearch, source: int, target: int, links: Indices, first: int) -> int:
-    """Write the path that `fastest` found at `links[first:]`, and return its end."""
-    count, node = 0, target
-    while node != source:
-        search.touched[count] = search.came[node]
-        node = graph.tail[search.came[node]]
-        count += 1
-    end = first
-    for at in range(count - 1, -1, -1):
-        end = write_link(graph, search.touched[at], links, end)
-    return end

@@ -1,6 +1,6 @@
 """Which links leave and enter each node."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -73,3 +73,16 @@ def write_link(graph: Graph, link: int, path: Indices, end: int) -> int:
     end += graph.turn[link] >= 0
     path[end] = graph.road[link]
     return end + (graph.road[link] >= 0)
+
+
+@inline
+def write_found(graph: Graph, search: Any, source: int, target: int, path: Indices, end: int) -> int:
+    """Likewise the links by which a search `came` from its source to a target. Its `touched` is written over."""
+    count, node = 0, target
+    while node != source:
+        search.touched[count] = search.came[node]
+        node = graph.tail[search.came[node]]
+        count += 1
+    for at in range(count - 1, -1, -1):
+        end = write_link(graph, search.touched[at], path, end)
+    return end

@@ -1,7 +1,7 @@
 """A customisable contraction hierarchy (Dibbelt, Strasser and Wagner 2016), which makes shortest paths cheap.
 
 Through nodes are eliminated one at a time, fewest neighbours first, and each one's remaining neighbours are joined by
-edges. That depends on the roads alone, so it is done once. `customise` then puts any link costs on the edges, after
+edges. That depends on the roads alone, so it is done once. `metric.py` then puts any link costs on the edges, after
 which some shortest path between any two nodes climbs to later-eliminated nodes and then descends.
 
 An *arc* is a link, or an edge in one direction. With L links, arcs 0 to L - 1 are the links, arc L + 2e climbs edge e,
@@ -12,14 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Indices
 from ..compiled.buffers import copy_run, with_room
 from ..compiled.heap import pop, push
 from ..compiled.jit import inline, inner, kernel
-from .graph import Graph, group, link_total
-
-# No link is free in a search. Otherwise rounding could favour a path that loops over links of zero cost.
-LEAST_COST = 1e-12
+from .graph import Graph, group
 
 
 class Hierarchy(NamedTuple):
@@ -37,23 +34,10 @@ class Hierarchy(NamedTuple):
     lower_edges: Indices  # rows of an edge and its lower node's `edge_end`, for those that are not that node's last
 
 
-class Metric(NamedTuple):
-    """Each arc's cost. An edge's arc stands for the arc `first`, followed by the arc `second` unless that is -1.
-
-    `link_cost` is that of each link that a path can have.
-    """
-
-    cost: Floats
-    first: Indices
-    second: Indices
-    link_cost: Floats
-
-
 def build_hierarchy(graph: Graph, level: Indices | None = None) -> Hierarchy:
     """Order the nodes, those of a lower `level` first, and find the edges."""
-    order, edge_start, edge_end, upper = _eliminate(
-        graph, np.zeros(len(graph.through), np.int32) if level is None else level
-    )
+    order, *neighbours = _eliminate(graph, np.zeros(len(graph.through), np.int32) if level is None else level)
+    edge_start, edge_end, upper = _sort_edges(order, *neighbours)
     if level is not None:  # a graph of turns is too large for the processor's cache unless it is taken part by part
         order = _branch_by_branch(order, edge_start, edge_end, upper)
         edge_start, edge_end, upper = _sort_edges(order, upper, edge_start, edge_end - edge_start)
@@ -67,17 +51,17 @@ def build_hierarchy(graph: Graph, level: Indices | None = None) -> Hierarchy:
 
 @kernel
 def _eliminate(graph: Graph, level: Indices) -> tuple[Indices, Indices, Indices, Indices]:
-    """Minimum-degree elimination. A node's neighbours are `pool[start:start + degree]`, with `room` to grow in."""
+    """Minimum-degree elimination: the order, and each node's upper neighbours as `pool[start:start + degree]`."""
     nodes = len(graph.through)
     pool = np.empty(8 * len(graph.tail) + nodes, np.int32)
     start = np.zeros(nodes, np.int32)
     degree = np.zeros(nodes, np.int32)
-    room = np.zeros(nodes, np.int32)
+    room = np.zeros(nodes, np.int32)  # for each node's neighbours to grow in
     seen = np.zeros(nodes, np.int32)
     used = _list_neighbours(graph, pool, start, degree, room, seen)
 
     keys, items = np.empty(nodes), np.empty(nodes, np.int32)
-    waiting = np.int64(0)
+    waiting = 0
     for node in range(nodes):
         if graph.through[node]:
             waiting = push(keys, items, waiting, _priority(level[node], degree[node], 0), node)
@@ -99,15 +83,14 @@ def _eliminate(graph: Graph, level: Indices) -> tuple[Indices, Indices, Indices,
             other = pool[start[node] + index]
             if degree[other] + degree[node] - 2 > room[other]:
                 room[other] = 2 * (degree[other] + degree[node])
-                pool = with_room(pool, int(used), int(room[other]))
+                pool = with_room(pool, used, room[other])
                 copy_run(pool, start[other], pool, used, degree[other])
                 start[other] = used
                 used += room[other]
             stamp += 1
             _inherit_neighbours(pool, start, degree, seen, stamp, node, other)
             depth[other] = max(depth[other], depth[node] + 1)
-    edge_start, edge_end, upper = _sort_edges(order[:eliminated], pool, start, degree)
-    return order[:eliminated], edge_start, edge_end, upper
+    return order[:eliminated], pool, start, degree
 
 
 @inline
@@ -219,103 +202,28 @@ def _index_arcs(
         is_root = edge_end[node] == edge_start[node]
         parent[node] = -1 if is_root else upper[edge_start[node]]
         for edge in range(edge_start[node], edge_end[node]):
-            arc_tail[_up_arc(links, edge)] = node
-            arc_tail[_down_arc(links, edge)] = upper[edge]
+            arc_tail[up_arc(links, edge)] = node
+            arc_tail[down_arc(links, edge)] = upper[edge]
     for link in range(links):
         tail, head = graph.tail[link], graph.head[link]
         arc_tail[link] = tail
         link_arc[link] = -1
         for edge in range(edge_start[tail], edge_end[tail]):
             if upper[edge] == head:
-                link_arc[link] = _up_arc(links, edge)
+                link_arc[link] = up_arc(links, edge)
         for edge in range(edge_start[head], edge_end[head]):
             if upper[edge] == tail:
-                link_arc[link] = _down_arc(links, edge)
+                link_arc[link] = down_arc(links, edge)
     return parent, link_arc, arc_tail
 
 
 @inline
-def _up_arc(links: int, edge: int) -> int:
+def up_arc(links: int, edge: int) -> int:
+    """The arc that climbs an edge, in a graph of so many links."""
     return links + 2 * edge
 
 
 @inline
-def _down_arc(links: int, edge: int) -> int:
+def down_arc(links: int, edge: int) -> int:
+    """The arc that descends it."""
     return links + 2 * edge + 1
-
-
-def customise(hierarchy: Hierarchy, link_cost: Floats) -> Metric:
-    """Give each arc the cost of the cheapest path between its ends that passes only lower nodes."""
-    arcs = len(hierarchy.arc_tail)
-    # numpy asks for large pages, and numba does not, which on a large network takes a third of the time.
-    metric = Metric(
-        np.empty(arcs), np.empty(arcs, np.int32), np.empty(arcs, np.int32), np.maximum(link_cost, LEAST_COST)
-    )
-    _customise(hierarchy, link_cost, metric)
-    return metric
-
-
-@kernel
-def _customise(hierarchy: Hierarchy, link_cost: Floats, metric: Metric) -> None:
-    """Each node's arcs are offered the ways through each of its lower neighbours (Buchhold, Sanders, Wagner 2019)."""
-    links, upper = len(hierarchy.graph.tail), hierarchy.upper
-    for arc in range(len(metric.cost)):
-        metric.cost[arc] = max(link_total(hierarchy.graph, arc, link_cost), LEAST_COST) if arc < links else np.inf
-        metric.first[arc], metric.second[arc] = -1, -1
-    for link, arc in enumerate(hierarchy.link_arc):
-        if arc >= 0 and metric.cost[link] < metric.cost[arc]:
-            metric.cost[arc] = metric.cost[link]
-            metric.first[arc] = link
-    arc_up_to = np.empty(len(hierarchy.parent), np.uint32)
-    for node in hierarchy.order:
-        for edge in range(np.uint32(hierarchy.edge_start[node]), np.uint32(hierarchy.edge_end[node])):
-            arc_up_to[np.uint32(upper[edge])] = _up_arc(links, edge)
-        for at in range(np.uint32(hierarchy.lower_start[node]), np.uint32(hierarchy.lower_start[node + 1])):
-            low, end = hierarchy.lower_edges[at, 0], hierarchy.lower_edges[at, 1]
-            up_low, down_low = np.uint32(_up_arc(links, low)), np.uint32(_down_arc(links, low))
-            going, coming = metric.cost[down_low], metric.cost[up_low]
-            for high in range(np.uint32(low + 1), np.uint32(end)):
-                across = arc_up_to[np.uint32(upper[high])]
-                up_high, down_high = np.uint32(_up_arc(links, high)), np.uint32(_down_arc(links, high))
-                _offer(metric, across, going + metric.cost[up_high], down_low, up_high)
-                _offer(metric, np.uint32(across + 1), metric.cost[down_high] + coming, down_high, up_low)
-
-
-@inline
-def _offer(metric: Metric, arc: int, cost: float, first: int, second: int) -> None:
-    if cost < metric.cost[arc]:
-        metric.cost[arc] = cost
-        metric.first[arc], metric.second[arc] = first, second
-
-
-@kernel
-def arc_totals(graph: Graph, metric: Metric, link_values: Floats) -> Floats:
-    """The sum of a value, such as length, over the links that each arc stands for."""
-    totals = np.zeros(len(metric.cost))
-    for arc in range(len(totals)):
-        if arc < len(graph.tail):
-            totals[arc] = link_total(graph, arc, link_values)
-        elif metric.first[arc] >= 0:
-            second = metric.second[arc]
-            second_total = totals[second] if second >= 0 else 0.0
-            totals[arc] = totals[metric.first[arc]] + second_total
-    return totals
-
-
-@kernel
-def push_down(graph: Graph, metric: Metric, arc_flow: Floats) -> Floats:
-    """Hand the flow on each arc down to the links that it stands for. This overwrites `arc_flow`."""
-    links = len(graph.tail)
-    for arc in range(len(arc_flow) - 1, links - 1, -1):
-        if arc_flow[arc] > 0:
-            arc_flow[metric.first[arc]] += arc_flow[arc]
-            if metric.second[arc] >= 0:
-                arc_flow[metric.second[arc]] += arc_flow[arc]
-    if not len(graph.road):
-        return arc_flow[:links]
-    flow = np.zeros(len(metric.link_cost))
-    for link in range(links):
-        for driven in (graph.turn[link], graph.road[link]):
-            if driven >= 0:
-                flow[driven] += arc_flow[link]
-    return flow

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..compiled.jit import inline, inner, kernel
-from .hierarchy import Hierarchy, Metric
-from .trees import Tree, list_ancestors, new_tree, trace, unpack
+from ..compiled.jit import inner, kernel
+from .hierarchy import Hierarchy
+from .metric import Metric
+from .trees import Tree, climb, list_climb, new_tree, trace, unpack
 
 
 class Labels(NamedTuple):
@@ -35,7 +36,7 @@ def label_targets(hierarchy: Hierarchy, metric: Metric, targets: Indices) -> Lab
     tree = new_tree(nodes)
     start = np.zeros(nodes + 1, np.int32)
     for target in targets:
-        for node in tree.climb[: _list_climb(hierarchy, tree, target, True)]:
+        for node in tree.climb[: list_climb(hierarchy, tree, target, True)]:
             start[node] += 1
     for node in range(nodes):  # each node's labels are filled in from their end
         start[node + 1] += start[node]
@@ -43,7 +44,7 @@ def label_targets(hierarchy: Hierarchy, metric: Metric, targets: Indices) -> Lab
     column_of, arc_of, onward_of = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.int32)
     labels = Labels(targets, start, column_of, np.empty(size), arc_of, onward_of)
     for column, target in enumerate(targets):
-        for at in range(_climb(hierarchy, metric, tree, target, True) - 1, -1, -1):
+        for at in range(climb(hierarchy, metric, tree, target, True) - 1, -1, -1):
             node = tree.climb[at]
             start[node] -= 1
             label = start[node]
@@ -64,7 +65,7 @@ def meet(
     for column, target in enumerate(labels.targets):
         costs[column] = 0.0 if target == source else np.inf
         summits[column, 0], summits[column, 1] = source, -1
-    for node in tree.climb[: _climb(hierarchy, metric, tree, source, False)]:
+    for node in tree.climb[: climb(hierarchy, metric, tree, source, False)]:
         reached = tree.cost[node]
         if reached == np.inf:
             continue
@@ -118,57 +119,3 @@ def labelled_skim(
                 label = labels.onward[label]
             totals[row, column] = total
     return costs, totals
-
-
-@inline
-def _gates(hierarchy: Hierarchy, end: int, backward: bool) -> range:
-    """Positions among the links that leave an end that is no through node, or `backward`, that enter it."""
-    start = hierarchy.graph.in_start if backward else hierarchy.graph.out_start
-    return range(start[end], start[end] if hierarchy.graph.through[end] else start[end + 1])
-
-
-@inline
-def _gate(hierarchy: Hierarchy, at: int, backward: bool) -> tuple[int, int]:
-    """Such a link, and the node at its other end."""
-    graph = hierarchy.graph
-    link = graph.in_links[at] if backward else graph.out_links[at]
-    return link, int(graph.tail[link] if backward else graph.head[link])
-
-
-@inner
-def _list_climb(hierarchy: Hierarchy, tree: Tree, end: int, backward: bool) -> int:
-    """Fill `tree.climb` with the nodes that a climb can reach, each after its ancestors, and return their number."""
-    count = np.int64(0)
-    if hierarchy.graph.through[end]:
-        count = list_ancestors(hierarchy.parent, tree.listed, tree.climb, count, end)
-    for at in _gates(hierarchy, end, backward):
-        gate = _gate(hierarchy, at, backward)[1]
-        if hierarchy.graph.through[gate]:
-            count = list_ancestors(hierarchy.parent, tree.listed, tree.climb, count, gate)
-    for at in range(count):
-        tree.listed[tree.climb[at]] = False
-    return int(count)
-
-
-@inner
-def _climb(hierarchy: Hierarchy, metric: Metric, tree: Tree, end: int, backward: bool) -> int:
-    """Likewise, with each one's `tree.cost` from a source, or `backward` to a target, and how it `came`."""
-    count, cost = _list_climb(hierarchy, tree, end, backward), tree.cost
-    for at in range(count):
-        cost[tree.climb[at]] = np.inf
-    cost[end] = 0.0
-    for at in _gates(hierarchy, end, backward):
-        link, gate = _gate(hierarchy, at, backward)
-        if hierarchy.graph.through[gate] and metric.cost[link] < cost[gate]:
-            cost[gate], tree.came[gate] = metric.cost[link], link
-    first_arc = np.uint64(len(hierarchy.graph.tail) + backward)
-    for at in range(count - 1, -1, -1):
-        node = np.uint32(tree.climb[at])
-        reached = cost[node]
-        if reached == np.inf:
-            continue
-        for edge in range(np.uint32(hierarchy.edge_start[node]), np.uint32(hierarchy.edge_end[node])):
-            arc, above = first_arc + np.uint64(2) * edge, np.uint32(hierarchy.upper[edge])
-            if reached + metric.cost[arc] < cost[above]:
-                cost[above], tree.came[above] = reached + metric.cost[arc], arc
-    return count

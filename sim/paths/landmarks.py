@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..arrays import Floats
-from .hierarchy import Hierarchy, Metric
+from .hierarchy import Hierarchy
+from .metric import Metric
 from .trees import costs_to_all
 
 LANDMARKS = 8

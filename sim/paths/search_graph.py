@@ -11,7 +11,7 @@ import copy
 from collections.abc import Callable, Hashable
 from functools import cached_property
 from threading import Lock
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,30 +19,25 @@ from numpy.typing import ArrayLike, NDArray
 from ..array_cache import cached_array, cached_record, code_key, key_of
 from ..arrays import Flags, Floats, Indices
 from ..network import Network, streets_of
-from ..streets import CAR, TRUCK, Access, Streets, Vehicle
+from ..streets import CAR, Streets, Vehicle
 from ..times.volume_delay import VolumeDelay
+from .access import Allowed, allowed_to
 from .dissection import cut_levels
 from .excerpt import Excerpt
 from .graph import Graph, build_graph
-from .hierarchy import Hierarchy, Metric, arc_totals, build_hierarchy, customise
+from .hierarchy import Hierarchy, build_hierarchy
 from .labels import label_targets, labelled_skim
 from .landmarks import landmark_bounds
+from .metric import Metric, arc_totals, customise
 from .path_sets import Paths
 from .trees import many_to_many
-from .turn_graph import Run, TurnGraph, turn_graph
+from .turn_graph import TurnGraph, turn_graph
 from .turn_kinds import TurnKinds
 
 T = TypeVar("T")
 LEAST_CACHED_LINKS = 20_000
 _KEPT_AS = "_search_graphs"
 _KEEPING = Lock()
-
-
-class _Allowed(NamedTuple):
-    """A vehicle's `Access` to each link, as bytes, and the runs of links that it may never drive."""
-
-    access: bytes
-    forbidden: frozenset[Run]
 
 
 class _Shared:
@@ -68,7 +63,7 @@ class _Shared:
 class SearchGraph:
     """The `graph` of the vehicles that are allowed the same, with all that makes searches on it fast."""
 
-    def __init__(self, network: Network, shared: _Shared | None = None, allowed: _Allowed | None = None) -> None:
+    def __init__(self, network: Network, shared: _Shared | None = None, allowed: Allowed | None = None) -> None:
         self.kinds = kinds = shared and shared.kinds
         self._shared = shared
         self.turn_minutes = np.zeros(0) if kinds is None else kinds.minutes
@@ -226,23 +221,9 @@ def search_graph(network: Network, vehicle: Vehicle = CAR) -> SearchGraph:
             return kept.get(CAR) or kept.setdefault(CAR, SearchGraph(network))
         if vehicle not in kept:
             shared = kept.get(_Shared) or kept.setdefault(_Shared, _Shared(network, streets))
-            allowed = _allowed(network, streets, vehicle)
+            allowed = allowed_to(network, streets, vehicle)
             kept[vehicle] = kept.setdefault(allowed, SearchGraph(network, shared, allowed))
         return kept[vehicle]
-
-
-def usual_truck(network: Network) -> Vehicle:
-    """The truck that the network's `trucks_allowed` speaks of."""
-    streets = streets_of(network)
-    return TRUCK if streets is None else streets.truck
-
-
-def open_links(network: Network, vehicle: Vehicle) -> Flags:
-    """The links that a vehicle may drive at some time."""
-    streets = streets_of(network)
-    if streets is not None:
-        return _access(network, streets, vehicle) > Access.CLOSED
-    return network.trucks_allowed if vehicle.is_truck else np.ones(network.link_count, np.bool_)
 
 
 def with_costs(network: Network, **columns: Floats) -> Network:
@@ -251,23 +232,3 @@ def with_costs(network: Network, **columns: Floats) -> Network:
     twin = copy.copy(network)
     vars(twin).update(columns)
     return twin
-
-
-def _access(network: Network, streets: Streets, vehicle: Vehicle) -> NDArray[np.int8]:
-    """Where `trucks_allowed` differs from what the rules say, it has been set by hand, and holds for every truck."""
-    access = streets.access(vehicle)
-    if vehicle.is_truck:
-        by_hand = network.trucks_allowed != (streets.access(streets.truck) > Access.CLOSED)
-        access[by_hand] = np.where(network.trucks_allowed[by_hand], Access.OPEN, Access.CLOSED)
-    return access
-
-
-def _allowed(network: Network, streets: Streets, vehicle: Vehicle) -> _Allowed:
-    """Only a truck's single turn can be banned by the hour. Any other restriction that has hours holds all day."""
-    forbidden = set()
-    for links, rule in streets.restrictions:
-        permit = rule.permit(vehicle)
-        keeps_hours = vehicle.is_truck and len(links) == 2
-        if permit.access is Access.CLOSED or (permit.shut and not keeps_hours):
-            forbidden.add(links)
-    return _Allowed(_access(network, streets, vehicle).tobytes(), frozenset(forbidden))

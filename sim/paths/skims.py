@@ -12,9 +12,10 @@ from ..network import Network
 from ..periods import Periods
 from ..streets import Vehicle
 from ..threads import workers
+from .access import open_links, usual_truck
 from .excerpt import Excerpt
-from .hierarchy import Metric, arc_totals, customise
-from .search_graph import SearchGraph, open_links, search_graph, usual_truck
+from .metric import Metric, arc_totals, customise
+from .search_graph import SearchGraph, search_graph
 
 MINUTES_A_KM = 1e6  # for shortest paths, so that time only breaks ties between paths of one length
 NO_SITES = np.zeros(0, np.int32)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
-from ..compiled.jit import inline, inner, kernel
+from ..compiled.jit import allocating, inline, inner, kernel
 from .graph import write_link
-from .hierarchy import Hierarchy, Metric
+from .hierarchy import Hierarchy
+from .metric import Metric
 
 
 class Tree(NamedTuple):
@@ -24,7 +25,7 @@ class Tree(NamedTuple):
     stack: Indices
 
 
-@kernel
+@allocating
 def new_tree(nodes: int) -> Tree:
     """Room for the searches of one thread."""
     return Tree(
@@ -44,19 +45,19 @@ def aim(hierarchy: Hierarchy, tree: Tree, targets: Indices) -> int:
     count = 0
     for target in targets:
         if graph.through[target]:
-            count = list_ancestors(hierarchy.parent, tree.listed, tree.descent, count, target)
+            count = _list_ancestors(hierarchy.parent, tree.listed, tree.descent, count, target)
             continue
         for at in range(graph.in_start[target], graph.in_start[target + 1]):
             gate = graph.tail[graph.in_links[at]]
             if graph.through[gate]:
-                count = list_ancestors(hierarchy.parent, tree.listed, tree.descent, count, gate)
+                count = _list_ancestors(hierarchy.parent, tree.listed, tree.descent, count, gate)
     for at in range(count):
         tree.listed[tree.descent[at]] = False
     return count
 
 
 @inline
-def list_ancestors(parent: Indices, listed: Flags, nodes: Indices, count: int, lowest: int) -> int:
+def _list_ancestors(parent: Indices, listed: Flags, nodes: Indices, count: int, lowest: int) -> int:
     """Append a node and those of its ancestors that are not yet listed, so that every node follows its ancestors."""
     first = count
     node = lowest
@@ -78,7 +79,7 @@ def search(hierarchy: Hierarchy, metric: Metric, tree: Tree, source: int, target
     upper, cost = hierarchy.upper, tree.cost
     for at in range(descending):
         cost[tree.descent[at]] = np.inf
-    _climb(hierarchy, metric, tree, source)
+    climb(hierarchy, metric, tree, source, False)
     for at in range(descending):
         node = np.uint32(tree.descent[at])
         best = cost[node]
@@ -95,37 +96,57 @@ def search(hierarchy: Hierarchy, metric: Metric, tree: Tree, source: int, target
 
 
 @inline
-def _climb(hierarchy: Hierarchy, metric: Metric, tree: Tree, source: int) -> None:
-    graph, cost = hierarchy.graph, tree.cost
-    links = np.uint64(len(graph.tail))
+def _gates(hierarchy: Hierarchy, end: int, backward: bool) -> range:
+    """Positions among the links that leave an end that is no through node, or `backward`, that enter it."""
+    start = hierarchy.graph.in_start if backward else hierarchy.graph.out_start
+    return range(start[end], start[end] if hierarchy.graph.through[end] else start[end + 1])
+
+
+@inline
+def _gate(hierarchy: Hierarchy, at: int, backward: bool) -> tuple[int, int]:
+    """Such a link, and the node at its other end."""
+    graph = hierarchy.graph
+    link = graph.in_links[at] if backward else graph.out_links[at]
+    return link, int(graph.tail[link] if backward else graph.head[link])
+
+
+@inner
+def list_climb(hierarchy: Hierarchy, tree: Tree, end: int, backward: bool) -> int:
+    """Fill `tree.climb` with the nodes that a climb can reach, each after its ancestors, and return their number."""
     count = 0
-    # A zone is outside the hierarchy, so a search from one starts at the far ends of its links.
-    first_exit, end_exit = graph.out_start[source], graph.out_start[source + 1]
-    if graph.through[source]:
-        end_exit = first_exit
-        count = list_ancestors(hierarchy.parent, tree.listed, tree.climb, count, source)
-    for at in range(first_exit, end_exit):
-        gate = graph.head[graph.out_links[at]]
-        if graph.through[gate]:
-            count = list_ancestors(hierarchy.parent, tree.listed, tree.climb, count, gate)
+    if hierarchy.graph.through[end]:
+        count = _list_ancestors(hierarchy.parent, tree.listed, tree.climb, count, end)
+    for at in _gates(hierarchy, end, backward):
+        gate = _gate(hierarchy, at, backward)[1]
+        if hierarchy.graph.through[gate]:
+            count = _list_ancestors(hierarchy.parent, tree.listed, tree.climb, count, gate)
+    for at in range(count):
+        tree.listed[tree.climb[at]] = False
+    return count
+
+
+@inner
+def climb(hierarchy: Hierarchy, metric: Metric, tree: Tree, end: int, backward: bool) -> int:
+    """Likewise, with each one's `tree.cost` from a source, or `backward` to a target, and how it `came`."""
+    count, cost = list_climb(hierarchy, tree, end, backward), tree.cost
     for at in range(count):
         cost[tree.climb[at]] = np.inf
-        tree.listed[tree.climb[at]] = False
-    cost[source] = 0.0
-    for at in range(first_exit, end_exit):
-        link = graph.out_links[at]
-        gate = graph.head[link]
-        if graph.through[gate] and metric.cost[link] < cost[gate]:
+    cost[end] = 0.0
+    for at in _gates(hierarchy, end, backward):
+        link, gate = _gate(hierarchy, at, backward)
+        if hierarchy.graph.through[gate] and metric.cost[link] < cost[gate]:
             cost[gate], tree.came[gate] = metric.cost[link], link
+    first_arc = np.uint64(len(hierarchy.graph.tail) + backward)
     for at in range(count - 1, -1, -1):
         node = np.uint32(tree.climb[at])
         reached = cost[node]
+        if reached == np.inf:
+            continue
         for edge in range(np.uint32(hierarchy.edge_start[node]), np.uint32(hierarchy.edge_end[node])):
-            up_arc = links + np.uint64(2) * edge
-            above = np.uint32(hierarchy.upper[edge])
-            offer = reached + metric.cost[up_arc]
-            if offer < cost[above]:
-                cost[above], tree.came[above] = offer, up_arc
+            arc, above = first_arc + np.uint64(2) * edge, np.uint32(hierarchy.upper[edge])
+            if reached + metric.cost[arc] < cost[above]:
+                cost[above], tree.came[above] = reached + metric.cost[arc], arc
+    return count
 
 
 @inline

@@ -10,7 +10,7 @@ import pandas as pd
 from ..arrays import Floats, Indices, Ints
 from ..errors import InputError
 from ..network import Network
-from ..paths.hierarchy import customise
+from ..paths.metric import customise
 from ..paths.path_sets import Paths, join, path_totals
 from ..paths.search_graph import search_graph
 from .trips import Trips

@@ -13,8 +13,9 @@ from ..arrays import Floats, Indices, Ints
 from ..compiled.buffers import copy_run, with_room
 from ..compiled.jit import inline, kernel
 from ..paths.graph import most_path_links
-from ..paths.hierarchy import Hierarchy, Metric
+from ..paths.hierarchy import Hierarchy
 from ..paths.labels import Labels, meet, trace_met
+from ..paths.metric import Metric
 from ..paths.path_sets import Paths, first_alike, sum_over
 from ..paths.trees import aim, new_tree, search, trace
 from .trips import Trips
@@ -81,7 +82,7 @@ def sweep(
     links = np.empty(len(old.links) * 3 // 2 + 2 * longest, np.int32)
     columns = 0 if labels is None else len(labels.targets)
     costs, summits = np.empty(columns), np.empty((columns, 2), np.int32)
-    path, searched, column = np.int64(0), np.int64(0), np.int64(0)
+    path, searched, column = 0, 0, 0
     for pair in range(count):
         source, target = pairs.origin[pair], pairs.destination[pair]
         if pair == searched:
@@ -100,7 +101,7 @@ def sweep(
             least_cost[pair] = costs[column]
         more = old.first_link[old.first_path[pair + 1]] - old.first_link[old.first_path[pair]] + longest
         if first_link[path] + more > len(links):
-            links = with_room(links, first_link[path], int(more))
+            links = with_room(links, first_link[path], more)
         shortest[pair], least_known = -1, np.inf
         for known in range(old.first_path[pair], old.first_path[pair + 1]):
             if old.share[known] > 0 or keep_unused:
@@ -145,7 +146,7 @@ def load_shortest(hierarchy: Hierarchy, metric: Metric, pairs: Pairs) -> tuple[F
     tree = new_tree(len(hierarchy.parent))
     flow = np.zeros(len(metric.cost))
     least_cost = np.empty(len(pairs.cars))
-    searched = np.int64(0)
+    searched = 0
     for pair in range(len(pairs.cars)):
         source, node = pairs.origin[pair], pairs.destination[pair]
         if pair == searched:

@@ -7,12 +7,12 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import ticker
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..network import Network
 from ..paths.search_graph import search_graph
 from ..threads import workers
-from ..ticker import watched
 from ..times.volume_delay import beckmann, link_costs, volume_delay
 from .assignment import Assignment, SolverState, solver_state
 from .blocks import Pairs, cut_into_blocks
@@ -27,7 +27,7 @@ Method = Literal["pairwise", "bfw", "fw", "logit"]
 ITERATION_LIMITS = {"pairwise": 500, "bfw": 10_000, "fw": 10_000, "logit": 10_000}
 
 
-@watched("finding the cars' equilibrium")
+@ticker.watched("finding the cars' equilibrium")
 def assign(
     network: Network,
     trips: Trips,

@@ -1,5 +1,6 @@
 """Who drives from where to where."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats, Indices
 from ..errors import InputError
+from ..periods import Periods
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,3 +54,9 @@ class Trips:
     def select(self, pairs: Flags) -> "Trips":
         """Only the pairs marked True."""
         return Trips(self.origin[pairs], self.destination[pairs], self.cars[pairs])
+
+
+def trips_by_cell(periods: Periods, trips: Sequence[Trips]) -> Floats:
+    """The cars that leave their zone, [period, pair]."""
+    on_road = trips[0].origin != trips[0].destination
+    return np.array([matrix.cars * on_road for matrix in trips]) * periods.minutes[:, None] / 60

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...compiled.jit import kernel
-from ...paths.hierarchy import push_down
+from ...paths.metric import push_down
 from ...paths.path_sets import Paths
 from ...times.volume_delay import VolumeDelay, link_cost, link_costs
 from ..blocks import Pairs, load_shortest, no_paths

@@ -10,8 +10,8 @@ import numpy as np
 from ...arrays import Floats, Indices
 from ...errors import InputError
 from ...network import Network
-from ...paths.hierarchy import Metric, customise
 from ...paths.labels import label_targets
+from ...paths.metric import Metric, customise
 from ...paths.path_sets import Paths
 from ...paths.search_graph import SearchGraph, search_graph
 from ...threads import Mapper

@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Floats, Indices
 from ...compiled.heap import pop, push
 from ...compiled.jit import inline, inner
-from ...paths.graph import Graph, link_total, write_link
+from ...paths.graph import Graph, link_total
 from ...times.bans import Bans, entry_time
 from ...times.step_times import STEP_MINUTES, StepTimes, minutes_at
 
@@ -78,7 +78,7 @@ def fill_bounds(search: CarSearch, least: Floats, target: int, to_go: Floats) ->
     for node in range(len(to_go)):
         to_go[node] = UNREACHED
     to_go[target] = 0.0
-    waiting = push(search.keys, search.items, np.int64(0), 0.0, target)
+    waiting = push(search.keys, search.items, 0, 0.0, target)
     while waiting > 0:
         so_far, node = search.keys[0], search.items[0]
         waiting = pop(search.keys, search.items, waiting)
@@ -101,7 +101,7 @@ def cheapest(
     search.cost[source], search.clock[source] = 0.0, depart
     search.touched[0] = source
     touched, best = 1, below
-    waiting = push(search.keys, search.items, np.int64(0), 0.0, source)
+    waiting = push(search.keys, search.items, 0, 0.0, source)
     while waiting > 0 and search.keys[0] < best:
         key, node = search.keys[0], search.items[0]
         waiting = pop(search.keys, search.items, waiting)
@@ -129,19 +129,6 @@ def cheapest(
     for at in range(touched):
         search.cost[search.touched[at]] = np.inf
     return best
-
-
-@inner
-def trace_cheapest(search: CarSearch, source: int, target: int, links: Indices, end: int) -> int:
-    """Write the path that was found at `links[end:]`, and return its end."""
-    count, node = 0, target
-    while node != source:
-        search.touched[count] = search.came[node]
-        node = search.graph.tail[search.came[node]]
-        count += 1
-    for at in range(count - 1, -1, -1):
-        end = write_link(search.graph, search.touched[at], links, end)
-    return end
 
 
 @inline

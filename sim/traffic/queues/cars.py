@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Indices, Ints
 from ...periods import Periods
-from ..trips import Trips
+from ..trips import Trips, trips_by_cell
 
 USUAL_AGENTS = 250_000
 MOST_CARS_PER_AGENT = 20  # unless the user asks for more
@@ -55,12 +55,6 @@ def routes_of(paths: Sequence[Indices]) -> Routes:
     """From a path for each agent."""
     first_link = np.cumsum([0, *map(len, paths)], dtype=np.int64)
     return Routes(first_link, np.concatenate([np.zeros(0, np.int32), *paths]))
-
-
-def trips_by_cell(periods: Periods, trips: Sequence[Trips]) -> Floats:
-    """The cars that leave their zone, [period, pair]."""
-    on_road = trips[0].origin != trips[0].destination
-    return np.array([matrix.cars * on_road for matrix in trips]) * periods.minutes[:, None] / 60
 
 
 def agent_count(cars: float, cars_per_agent: float | None) -> int:

@@ -67,7 +67,7 @@ def _own_costs(costs: CarCosts, cars: DrivenCars, agents: Ints) -> tuple[Floats,
         driven[at] = cars.minutes[agent]
         for link in links:
             driven[at] += costs.fixed[link]
-        own[at] = driven[at] if cars.held[agent] else path_cost(costs, links, cars.trips.depart[agent], np.int64(0))
+        own[at] = driven[at] if cars.held[agent] else path_cost(costs, links, cars.trips.depart[agent], 0)
     return driven, own
 
 

@@ -96,7 +96,7 @@ def _handle_events(day: _Day, until: float) -> None:
         else:
             drop_next(agenda)
         if rank < 0:
-            _serve(day, np.int64(roads.callers[rank + len(roads.callers)]), now)
+            _serve(day, roads.callers[rank + len(roads.callers)], now)
         elif rank < len(vehicles.depart):
             _act(day, rank, now)
         else:
@@ -245,7 +245,7 @@ def _let_in(day: _Day, link: int, now: float) -> None:
     driver = day.roads.drivers[line.front]
     driver.does, driver.next_room = MOVES_ON, day.vehicles.weight[line.front]
     ahead.filled += driver.next_room
-    schedule(day.agenda, now, np.int64(line.front))
+    schedule(day.agenda, now, line.front)
 
 
 @inline
@@ -254,7 +254,7 @@ def _free_room(day: _Day, link: int, room: float, now: float) -> None:
     line = day.roads.lines[link]
     line.filled -= room
     while line.first_blocked != NONE and line.filled < day.links.storage[link]:
-        _let_in(day, np.int64(line.first_blocked), now)
+        _let_in(day, line.first_blocked, now)
 
 
 @inline
@@ -268,7 +268,7 @@ def _leave_link(day: _Day, vehicle: int, now: float) -> None:
     line.front = driver.behind
     if line.front != NONE:
         reaches_end = day.roads.drivers[line.front].reaches_end
-        schedule(day.agenda, max(reaches_end, line.opens, now), np.int64(line.front))
+        schedule(day.agenda, max(reaches_end, line.opens, now), line.front)
     _free_room(day, link, driver.room, now)
     driver.room = driver.next_room
     driver.at += 1

@@ -6,17 +6,8 @@ import numpy as np
 
 from ...arrays import Floats, Indices, Ints
 from ...compiled.jit import inner, kernel
-from ...paths.graph import Graph, most_path_links
-from .best_paths import (
-    CarCosts,
-    CarSearch,
-    cheapest,
-    fill_bounds,
-    least_costs,
-    new_car_search,
-    path_cost,
-    trace_cheapest,
-)
+from ...paths.graph import Graph, most_path_links, write_found
+from .best_paths import CarCosts, CarSearch, cheapest, fill_bounds, least_costs, new_car_search, path_cost
 from .cars import CarTrips
 from .forecast import Forecast, add_car
 from .vehicles import Vehicles
@@ -82,7 +73,7 @@ def _move(
         enough = (1 - inertia) * own
         if cheapest(search, costs, bounds.to_go[bounds.row[agent]], source, target, depart, enough) >= enough:
             continue
-        first, end = used[0], trace_cheapest(search, source, target, links, used[0])
+        first, end = used[0], write_found(search.graph, search, source, target, links, used[0])
         _shift(forecast, old, links[first:end], depart, cars.weight)
         new = path_cost(costs, links[first:end], depart, costs.closures)
         if new < enough:

@@ -21,7 +21,7 @@ from .best_paths import CarCosts
 from .cars import CarTrips, Routes, spread_over
 from .forecast import new_forecast
 from .gap import Savings, savings
-from .links import queue_links
+from .links import QueueLinks, queue_links
 from .loaded_day import DayPlan, LoadedDay
 from .moves import Mover
 from .recording import Recording, step_times
@@ -137,7 +137,7 @@ class QueuedTraffic:
         self._static.start()
         routes = spread_over(self._cars, self._static.paths, self._random(_Draw.PATHS))
         plan = DayPlan(routes, self._static.cars().T.copy())
-        self._drive(self._without_spillback(plan) if self._options.spillback else plan)
+        self._drive(self._without_spillback(plan) if self._options.spillback else plan, self._links)
         self._iterate(FIRST_AIM, MOST_FIRST_LOADINGS, np.inf)
         self._alone, self._minutes_alone = self.day.recording, self.car_minutes()
 
@@ -148,7 +148,7 @@ class QueuedTraffic:
         assigned = self._keeping_places(planned)
         more = Load.of(self._rules, assigned).flow - Load.of(self._rules, day.plan.assigned).flow
         plan = DayPlan(day.plan.routes, day.plan.flow + more.T, [drive.itinerary for drive in planned], assigned)
-        self._drive(plan)
+        self._drive(plan, self._links)
         self._iterate(FIRST_AIM if has_failed else LATER_AIM, MOST_LATER_LOADINGS, load_tolerance)
         return self.day.drives
 
@@ -168,7 +168,7 @@ class QueuedTraffic:
     def restore(self, state: Mapping[str, Any]) -> None:
         queues = state["queues"]
         routes, *rest = queues["plan"]
-        self._drive(DayPlan(Routes(*routes), *rest))
+        self._drive(DayPlan(Routes(*routes), *rest), self._links)
         self._alone, self._minutes_alone = Recording(*queues["alone"]), queues["minutes_alone"]
         self.moves = queues["moves"]
         self._rehearses = queues.get("rehearses", False)
@@ -176,11 +176,8 @@ class QueuedTraffic:
 
     def _without_spillback(self, plan: DayPlan) -> DayPlan:
         """The static paths overload some links by far, and could lock a network that has an equilibrium."""
-        links = self._links
-        self._links = links._replace(storage=np.full_like(links.storage, np.inf))
-        self._drive(plan)
+        self._drive(plan, self._links._replace(storage=np.full_like(self._links.storage, np.inf)))
         self._iterate(1.0, MOST_LATER_LOADINGS, np.inf)
-        self._links = links
         return self.day.plan
 
     def _recording(self, belief: Belief) -> Recording:
@@ -189,9 +186,9 @@ class QueuedTraffic:
     def _random(self, purpose: _Draw) -> np.random.Generator:
         return np.random.default_rng([self._options.seed, self.moves, purpose])
 
-    def _drive(self, plan: DayPlan, steering: Steering | None = None) -> None:
+    def _drive(self, plan: DayPlan, links: QueueLinks, steering: Steering | None = None) -> None:
         rules = self._rules
-        self.day = LoadedDay(rules, self._links, self._cars, plan, steering)
+        self.day = LoadedDay(rules, links, self._cars, plan, steering)
         places_any = rules.scale > 1 or rules.parking_share > 0
         self.load = Load.of(rules, plan.assigned if places_any else self.day.drives)
         self._gaps = None
@@ -212,7 +209,7 @@ class QueuedTraffic:
             assigned = day.drives if is_misplaced else day.plan.assigned
             plan = day.plan._replace(flow=day.recording.flow, assigned=assigned)
             # Any change upsets the queues, so cars that are not well within the tolerance keep up with it.
-            self._drive(plan, self._steering() if self._rehearses or gaps[-1] > FIRST_AIM else None)
+            self._drive(plan, day.links, self._steering() if self._rehearses or gaps[-1] > FIRST_AIM else None)
 
     def _keeping_places(self, planned: Sequence[Drive]) -> list[Drive]:
         """The followers of a truck whose plan is unchanged stay where they are, or no day would be like the last."""
