@@ -6,6 +6,7 @@ import importlib
 import shutil
 import subprocess
 import sys
+import tarfile
 import zipfile
 from collections import Counter, defaultdict
 
@@ -116,14 +117,18 @@ def test_every_public_name_has_a_docstring_of_its_own(layer):
         assert not (getattr(package, name).__doc__ or f"{name}(").startswith(f"{name}("), name
 
 
-def test_the_wheel_has_every_file_and_no_top_level_name_but_cityhaul(tmp_path):
-    for layer in LAYERS:
-        shutil.copytree(ROOT / layer, tmp_path / layer, ignore=shutil.ignore_patterns("__pycache__"))
-    sources = {f"cityhaul/{file.relative_to(tmp_path).as_posix()}" for file in tmp_path.rglob("*") if file.is_file()}
-    sources.add("cityhaul/__init__.py")
-    for name in ("__init__.py", "pyproject.toml", "README.md", "LICENSE"):
+def test_the_sdist_has_the_whole_project_and_the_wheel_only_the_package(tmp_path):
+    for folder in (*LAYERS, "docs", "tests", "benchmarks"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("__init__.py", "pyproject.toml", "MANIFEST.in", "Makefile", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, tmp_path)
-    build = "from setuptools.build_meta import build_wheel; build_wheel('dist')"
+    project = {file.relative_to(tmp_path).as_posix() for file in tmp_path.rglob("*") if file.is_file()}
+    package = {f"cityhaul/{name}" for name in project if name.split("/")[0] in (*LAYERS, "__init__.py")}
+
+    build = "from setuptools.build_meta import build_sdist, build_wheel; build_sdist('dist'); build_wheel('dist')"
     subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True, capture_output=True)
-    (wheel,) = (tmp_path / "dist").iterdir()
-    assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == sources
+    (sdist,) = (tmp_path / "dist").glob("*.tar.gz")
+    (wheel,) = (tmp_path / "dist").glob("*.whl")
+    with tarfile.open(sdist) as archive:
+        assert project - {name.partition("/")[2] for name in archive.getnames()} == set()
+    assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == package
