@@ -30,9 +30,12 @@ def _left_out(city: SettledCity) -> str | None:
     if not count:
         return None
     period, worst = np.unravel_index(ratio.argmax(), ratio.shape)
+    link = used[worst]
+    street = "" if network.link_names is None else network.link_names[link]
+    name = f"{network.link_ids[link]} ({street})" if street else network.link_ids[link]
     return (
         f"Demand is above capacity on {_links(count)} that trucks use, at worst {ratio.max():.2f} times on link "
-        f"{network.link_ids[used[worst]]} from {format_clock(rules.periods.starts[period])}. These results leave out "
+        f"{name} from {format_clock(rules.periods.starts[period])}. These results leave out "
         "the queues that would build up there and outlast their period. To simulate them, set traffic.queues = true."
     )
 

@@ -131,7 +131,7 @@ class TrafficSettings(SettingsSection):
     """The cars."""
 
     trips: Annotated[str | list[str] | None, BeforeValidator(_files)] = about(
-        "Cars an hour between zones: one file, or a list with one for each period. Without it there are no cars."
+        "Cars an hour between zones: one file, or a list with one for each period. Or use [generate], or have no cars."
     )
     speeds: str | None = about("Measured speeds: link, period_start, and speed_kmh or minutes.")
     scale: Amount = about("Multiplies all trips.", 1.0)

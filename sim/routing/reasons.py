@@ -16,6 +16,7 @@ from .plan import Tour, Unserved
 from .problem import RoutingProblem
 
 SPARE_TRUCK = "A spare truck could serve it, but the search stopped before placing it. Give it longer."
+MORE_ROOM = "Add trucks, or raise their max_trips."
 NOT_WORTH_IT = "It is optional, and the search found no way to serve it for less than the {:g} that missing it costs."
 
 Hurdle = Literal["fleet", "road", "time", "range"]
@@ -196,14 +197,16 @@ def too_few_trucks(problem: RoutingProblem) -> str:
     trips = [(truck.capacity, truck.count * truck.max_trips) for truck in problem.fleet if truck.count > 0]
     room = sum(capacity * count for capacity, count in trips)
     if wanted > room * (1 + 1e-9):
-        return f"There are too few trucks: the fleet can {verb} {room:g} in all, and the demand is {wanted:g}."
+        shortfall = f"the fleet can {verb} {room:g} in all, and the demand is {wanted:g}"
+        return f"There are too few trucks: {shortfall}. {MORE_ROOM}"
     for kind in kinds_of_load(required):
         loads = [handover(customer, kind, customer.demand, collect=problem.collect) for customer in required]
         most = max(sum(load.delivered for load in loads), sum(load.fetched for load in loads))
         holds = sum(capacity_for(truck, kind) * truck.count * truck.max_trips for truck in problem.fleet if truck.count)
         if most > holds * (1 + 1e-9):
             amount = f"{holds:g} {kind}".strip()
-            return f"There are too few trucks: the fleet can carry {amount} in all, and there are {most:g} to carry."
+            shortfall = f"the fleet can carry {amount} in all, and there are {most:g} to carry"
+            return f"There are too few trucks: {shortfall}. {MORE_ROOM}"
     whole_room = sum(np.floor(capacity * (1 + 1e-9)) * count for capacity, count in trips)
     if problem.split and wanted > whole_room and all(customer.demand % 1 == 0 for customer in problem.customers):
         return (

@@ -1,5 +1,6 @@
 """The whole loop with queues."""
 
+import dataclasses
 import shutil
 
 import numpy as np
@@ -197,6 +198,12 @@ def test_without_cars_a_truck_drives_at_free_flow():
 
 def test_the_static_model_owns_up_on_a_link_whose_time_is_fixed():
     assert "1.30 times on link BC" in simulate(bridge({"traffic.queues": False})).summary["overload"]
+
+
+def test_an_overloaded_link_is_named_with_its_street():
+    town = bridge({"traffic.queues": False})
+    named = town.replace(network=dataclasses.replace(town.network, link_names=["", "Old Bridge", ""]))
+    assert "on link BC (Old Bridge) from" in simulate(named).summary["overload"]
 
 
 def test_a_truck_keeps_its_place_at_a_closure_whose_queue_does_not_spill_back():

@@ -34,7 +34,8 @@ def check_same_network(before: Network, after: Network) -> None:
     if faults:
         raise InputError(
             f"The two are on different networks: {', and '.join(faults)}. Give both the same network and the same "
-            "network.area. To take a road away, use [[closures]]."
+            "network.area. To take a road away, use [[closures]]. An earlier cityhaul may have read the same map "
+            "differently: if one side is its run, run that scenario again."
         )
 
 

@@ -59,7 +59,10 @@ def test_traffic_is_named_where_empty_roads_would_do():
 def test_a_full_fleet_is_blamed_and_not_the_buffer():
     shops = [{"id": name, "node": "B", "demand": 1, "latest": "06:11"} for name in "xy"]
     reason = simulate(one_road(shops, {"count": 1, "capacity": 1})).unserved["reason"].item()
-    assert reason == "There are too few trucks: the fleet can deliver 1 in all, and the demand is 2."
+    assert reason == (
+        "There are too few trucks: the fleet can deliver 1 in all, and the demand is 2. "
+        "Add trucks, or raise their max_trips."
+    )
 
 
 def test_whole_units_are_named_where_halves_would_fit():

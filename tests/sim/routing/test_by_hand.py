@@ -125,7 +125,10 @@ def test_a_short_fleet_serves_the_most_customers_and_then_the_cheapest():
     customers = [Customer(site=site, demand=demand) for site, demand in ((1, 4), (2, 2), (3, 2), (4, 2))]
     plan = route(street([0, 1, 20, 30, 40], customers, [TruckType(depot=0, count=1, capacity=4)]))
     assert [left.customer for left in plan.unserved] == [0, 3] and plan.cost == 60
-    assert plan.unserved[0].reason == "There are too few trucks: the fleet can deliver 4 in all, and the demand is 10."
+    assert plan.unserved[0].reason == (
+        "There are too few trucks: the fleet can deliver 4 in all, and the demand is 10. "
+        "Add trucks, or raise their max_trips."
+    )
 
 
 @pytest.mark.parametrize(
