@@ -48,6 +48,7 @@ def test_the_tutorial(write, grid_osm):
         pd.read_csv(io.StringIO(table)).to_excel(name, index=False) if "xlsx" in name else write(name, table)
     commands = re.findall(r"^cityhaul (.*)", "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)), re.MULTILINE)
     assert len(commands) >= 4
+    *commands, comparison = commands
     said = "".join(map(cityhaul, commands))
     totals = re.findall(r"`(\d+ (?:customers|trucks), .*?)`", text)
     assert len(totals) == 2 and all(line in said for line in totals) and "warning" not in said
@@ -57,6 +58,12 @@ def test_the_tutorial(write, grid_osm):
     assert run.converged and run.unserved.empty and len(run.sites) == 7
     assert "Made up: the car trips" in Path("results/report.html").read_text(encoding="utf-8")
     assert "OpenStreetMap contributors" in Path("results/playback.html").read_text(encoding="utf-8")
+
+    (ban,) = re.findall(r"```toml\n(.*?)```", text, re.DOTALL)
+    write("city/ban.toml", Path("city/scenario.toml").read_text(encoding="utf-8") + ban)
+    cityhaul(f"{comparison} --replications 1")
+    outcomes = pd.read_csv("ban/customers.csv", index_col="customer")["outcome"]
+    assert outcomes.index[outcomes == "no longer served"].tolist() == ["Bakery"]
 
 
 def test_a_network_alone_is_enough_and_can_be_moved_with_its_scenario(write, grid_osm, tmp_path):
