@@ -48,6 +48,6 @@ class CaseCity(City):
 
     def _first_skims(self) -> TruckSkims:
         if self._matrices is None:
-            return super()._first_skims()
+            return self._skims(self._first_roads())
         early_minutes = self._settings.freight.buffer_minutes
         return SharedSkims(self._first_roads(), self._rules.truck_classes, early_minutes, self._threads, self._matrices)

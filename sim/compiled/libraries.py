@@ -4,16 +4,17 @@ numba optimises every function and makes machine code of it, together with all t
 calls deep is linked, optimised and translated ten times, and nine of those are never run. Here a kernel does it, once.
 """
 
+from functools import cache
 from graphlib import TopologicalSorter
 from typing import Any
 
 from llvmlite import binding as llvm
-from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
+from numba.core.codegen import JITCodeLibrary
 
 _HOOKS = ("_optimize_final_module", "_get_module_for_linking")
 # The hooks are private to numba. Should one go, its usual library does the same work, more slowly.
 CAN_LINK = all(hasattr(JITCodeLibrary, hook) for hook in _HOOKS)
-_CAN_CHOOSE_PASSES = hasattr(JITCPUCodegen, "_pass_builder")
+_CAN_CHOOSE_PASSES = hasattr(llvm.create_new_function_pass_manager(), "add_sroa_pass")  # llvmlite 0.44 cannot
 _WRAPPER = "_ZN7cpython"  # how numba begins the name of the code that unpacks Python's arguments
 
 
@@ -50,19 +51,16 @@ class LinkedLibrary(JITCodeLibrary):
         else:
             super().add_linking_library(library)
 
-    def _optimize_functions(self, ll_module: Any) -> None:
-        """Only so far that the code is small to copy."""
+    def add_llvm_module(self, ll_module: Any) -> None:
+        """It is optimised only so far that it is small to copy."""
         if not _CAN_CHOOSE_PASSES:
-            super()._optimize_functions(ll_module)
+            super().add_llvm_module(ll_module)
             return
         ll_module.data_layout = str(self.codegen.target_data)
         for function in ll_module.functions:
             if not function.is_declaration:
-                passes = llvm.create_new_function_pass_manager()
-                passes.add_sroa_pass()
-                passes.add_instruction_combine_pass()
-                passes.add_simplify_cfg_pass()
-                passes.run(function, self.codegen._pass_builder())
+                _tidy(function)
+        self._final_module.link_in(ll_module)
 
     def _optimize_final_module(self) -> None:
         self.code = self._final_module.clone()
@@ -89,3 +87,16 @@ class LinkedLibrary(JITCodeLibrary):
                 calls[caller] = caller.callees
                 pending += caller.callees
         return calls
+
+
+def _tidy(function: Any) -> None:
+    passes = llvm.create_new_function_pass_manager()
+    passes.add_sroa_pass()
+    passes.add_instruction_combine_pass()
+    passes.add_simplify_cfg_pass()
+    passes.run(function, llvm.create_pass_builder(_machine(), llvm.create_pipeline_tuning_options()))
+
+
+@cache
+def _machine() -> Any:
+    return llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine()

@@ -40,7 +40,7 @@ _KEPT_AS = "_search_graphs"
 _KEEPING = Lock()
 
 
-class _Shared:
+class _AllVehicles:
     """What the graphs of all vehicles have in common, in a network with turns."""
 
     def __init__(self, network: Network, streets: Streets) -> None:
@@ -63,9 +63,9 @@ class _Shared:
 class SearchGraph:
     """The `graph` of the vehicles that are allowed the same, with all that makes searches on it fast."""
 
-    def __init__(self, network: Network, shared: _Shared | None = None, allowed: Allowed | None = None) -> None:
-        self.kinds = kinds = shared and shared.kinds
-        self._shared = shared
+    def __init__(self, network: Network, common: _AllVehicles | None = None, allowed: Allowed | None = None) -> None:
+        self.kinds = kinds = common and common.kinds
+        self._common = common
         self.turn_minutes = np.zeros(0) if kinds is None else kinds.minutes
         self.link_count = network.link_count + len(self.turn_minutes)
         self._network = copy.copy(network)  # without the graphs that it keeps, which would make a cycle
@@ -93,14 +93,14 @@ class SearchGraph:
     @cached_property
     def hierarchy(self) -> Hierarchy:
         """For static shortest paths."""
-        graph, shared = self.graph, self._shared
-        if shared is None:
+        graph, common = self.graph, self._common
+        if common is None:
             return build_hierarchy(graph)
 
         def build() -> Hierarchy:
             level = np.zeros(len(graph.through), np.int32)
             drives = graph.road >= 0
-            level[graph.head[drives]] = shared.levels[graph.road[drives]]
+            level[graph.head[drives]] = common.levels[graph.road[drives]]
             return build_hierarchy(graph, level)
 
         return self._kept(Hierarchy, build, graph=graph)
@@ -199,14 +199,14 @@ class SearchGraph:
     @property
     def is_cached(self) -> bool:
         """Whether it has turns, and is so large that it and its hierarchy take seconds to make."""
-        return self._shared is not None and self._first_turn >= LEAST_CACHED_LINKS
+        return self._common is not None and self._first_turn >= LEAST_CACHED_LINKS
 
     @cached_property
     def _key(self) -> str:
-        assert self._shared is not None and self._allowed is not None
+        assert self._common is not None and self._allowed is not None
         access, forbidden = self._allowed
         runs = repr(sorted(tuple(map(int, run)) for run in forbidden))
-        return key_of(self._shared.key, np.frombuffer(access, np.int8), runs, self.turn_minutes)
+        return key_of(self._common.key, np.frombuffer(access, np.int8), runs, self.turn_minutes)
 
     def _kept(self, kind: type[T], make: Callable[[], T], **known: Any) -> T:
         return cached_record(key_of(kind.__name__, self._key), kind, make, **known) if self.is_cached else make()
@@ -220,9 +220,9 @@ def search_graph(network: Network, vehicle: Vehicle = CAR) -> SearchGraph:
         if streets is None:
             return kept.get(CAR) or kept.setdefault(CAR, SearchGraph(network))
         if vehicle not in kept:
-            shared = kept.get(_Shared) or kept.setdefault(_Shared, _Shared(network, streets))
+            common = kept.get(_AllVehicles) or kept.setdefault(_AllVehicles, _AllVehicles(network, streets))
             allowed = allowed_to(network, streets, vehicle)
-            kept[vehicle] = kept.setdefault(allowed, SearchGraph(network, shared, allowed))
+            kept[vehicle] = kept.setdefault(allowed, SearchGraph(network, common, allowed))
         return kept[vehicle]
 
 
