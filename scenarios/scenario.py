@@ -216,6 +216,11 @@ def reading_of(scenario: Scenario) -> Reading:
     return scenario._reading
 
 
+def folder_of(scenario: Scenario) -> Path:
+    """The one to which the paths in its settings are relative."""
+    return scenario._folder
+
+
 def rules_of(scenario: Scenario) -> ScenarioRules:
     """Its areas, bans, closures, charges, docks, bays and kerbs, by position."""
     return scenario._rules

@@ -134,6 +134,11 @@ def _held_out(counts: Counts, share: float, seed: int) -> Flags:
 
 
 def _faults_before(scenario: Scenario, counts: Counts) -> Iterator[str]:
+    if scenario.settings.traffic.queues:
+        yield (
+            "traffic.queues is on, but the fit is made without queues. A count below a bottleneck is taken for demand, "
+            "and a time measured in a queue raises b, so check a run of the calibrated scenario against the counts."
+        )
     for period, (trips, start) in enumerate(zip(scenario.trips, scenario.periods.starts, strict=True)):
         entries = np.flatnonzero((counts.period == period) & ~np.isnan(counts.cars))
         if len(entries) and not trips.cars.any():

@@ -54,7 +54,10 @@ def geh_map(network: Network, counts: pd.DataFrame, when: str) -> Figure:
 
 
 def delay_curves(network: Network, counts: pd.DataFrame, delays: pd.DataFrame) -> Figure:
-    """For the types with the most measured times: those times, and the delay function before and after."""
+    """For the types with the most measured times: those times, and the delay function before and after.
+
+    The `network` is the fitted one, whose free-flow times include any fixed delay. The curves leave that out.
+    """
     shown = delays.nlargest(MOST_TYPES_DRAWN, "times")
     titles = [f"Type {shorten(str(name))}" if name else "Links without a type" for name in shown["link_type"]]
     rows = 1 if len(shown) <= 4 else 2
@@ -64,11 +67,14 @@ def delay_curves(network: Network, counts: pd.DataFrame, delays: pd.DataFrame) -
     for axes, row in zip(all_axes, shown.to_dict("records"), strict=True):
         chosen = (drawn & (network.link_type[links] == row["link_type"])).to_numpy()
         saturation = counts["saturation"][chosen]
-        _dots(axes, saturation, counts["minutes"][chosen] / network.free_flow_minutes[links[chosen]], MUTED)
+        fixed = row["fixed_minutes"]
+        slowdown = (counts["minutes"][chosen] - fixed) / (network.free_flow_minutes[links[chosen]] - fixed)
+        _dots(axes, saturation, slowdown, MUTED)
         grid = np.linspace(0, saturation.max(), 100)
         axes.plot(grid, 1 + row["b_before"] * grid ** row["power_before"], color=INK, linestyle="--", linewidth=1.1)
         axes.plot(grid, 1 + row["b_after"] * grid ** row["power_after"], color=ACCENT, linewidth=1.8)
-        axes.set(xlabel="flow over capacity", ylabel="time over free-flow time")
+        time = "time less the fixed delay," if fixed else "time"
+        axes.set(xlabel="flow over capacity", ylabel=f"{time} over free-flow time")
     keys = {
         "measured": line_key(MUTED, marker="o", linestyle="", markersize=4),
         "before": line_key(INK, linestyle="--", linewidth=1.1),

@@ -1,5 +1,6 @@
 """The calibrated scenario: made from the original, and written as a folder that needs no other file."""
 
+import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,12 @@ import pandas as pd
 from ...scenarios import Scenario, make_scenario
 from ...scenarios.formats.links import network_tables
 from ...scenarios.formats.turns import turn_table
+from ...scenarios.inputs.column_families import LOADS, load_names, window_columns
 from ...scenarios.inputs.freight_columns import CUSTOMER_COLUMNS, DEPOT_COLUMNS, FLEET_COLUMNS
 from ...scenarios.inputs.sources import FILE_SETTINGS
 from ...scenarios.inputs.speeds import speed_table
 from ...scenarios.inputs.water import water_table
-from ...scenarios.scenario import speeds_of, trips_as_read
+from ...scenarios.scenario import folder_of, speeds_of, trips_as_read
 from ...scenarios.starter.scenario_files import write_scenario
 from ...scenarios.tables import Column, write_table
 from ...scenarios.tables.columns import REQUIRED
@@ -57,7 +59,12 @@ def write_calibrated(folder: Path, scenario: Scenario) -> None:
             files[trips.cars.tobytes()] = name
             write_table(_trip_table(scenario.network, trips), folder / name)
     by_period = [files[trips.cars.tobytes()] for trips in trips_as_read(scenario)]
-    write_scenario(folder, tables, _settings_without_sources(scenario) | {"traffic.trips": by_period})
+    settings = _settings_without_sources(scenario) | {"traffic.trips": by_period}
+    for number, area in enumerate(_areas_in_files(settings), 1):
+        copy = f"area-{number}.geojson"
+        shutil.copyfile(area["outline"], folder / copy)
+        area["outline"] = copy
+    write_scenario(folder, tables, settings)
 
 
 def _settings_without_sources(scenario: Scenario) -> dict[str, Any]:
@@ -68,7 +75,13 @@ def _settings_without_sources(scenario: Scenario) -> dict[str, Any]:
         settings.get(section, {}).pop(key, None)
     stated = scenario.settings.network.model_dump(exclude_unset=True)
     settings["network"] = {name: value for name, value in stated.items() if name.startswith("truck_")}
+    for area in _areas_in_files(settings):
+        area["outline"] = str(folder_of(scenario) / area["outline"].replace("\\", "/"))
     return settings | {"name": scenario.settings.name}
+
+
+def _areas_in_files(settings: Mapping[str, Any]) -> list[dict[str, Any]]:
+    return [area for area in settings.get("areas", ()) if isinstance(area["outline"], str)]
 
 
 def _speed_table(scenario: Scenario) -> pd.DataFrame | None:
@@ -87,7 +100,9 @@ def _trip_table(network: Network, trips: Trips) -> pd.DataFrame:
 def _as_typed(table: pd.DataFrame, columns: Sequence[Column]) -> pd.DataFrame:
     """A filled-in table as a user would write it: clock times, blanks for no limit, no columns left at the default."""
     typed = {}
-    for column in columns:
+    windows = [Column(name, "clock") for ends in window_columns(table) for name in ends]
+    loads = [Column(f"{family}_{name}") for family in LOADS for name in load_names(table, family)]
+    for column in (*columns, *windows, *loads):
         values = table[column.name]
         if values.dtype.kind == "f":
             values = values.where(np.isfinite(values))

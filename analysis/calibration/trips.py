@@ -9,11 +9,10 @@ on a new equilibrium.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.linalg import LinearOperator, cg
 
 from ...sim.arrays import Floats, Ints
 from ...sim.traffic import Assignment, Trips
@@ -27,8 +26,6 @@ MOST_HALVINGS = 5
 MOST_GRADIENTS = 80  # conjugate ones, for each step
 LONGEST_STEP = 2.0  # in any pair's logarithm
 LEAST_GAIN = 2e-3  # the share of the misfit that a step must remove for another to be tried
-
-_operator: Any = LinearOperator  # whose constructor hands other arguments to a subclass
 
 
 class Trust(NamedTuple):
@@ -127,6 +124,24 @@ class TripFit:
             return design.T @ (trips * response.credit(on_links))
 
         downhill = backward(weights * errors) - estimate.deviations
-        size = len(downhill)
-        system = _operator((size, size), lambda step: backward(forward(step)) + step, dtype=np.float64)
-        return cg(system, downhill, rtol=0, atol=np.sqrt(2 * tolerance), maxiter=MOST_GRADIENTS)[0]
+        return conjugate_gradients(lambda step: backward(forward(step)) + step, downhill, 2 * tolerance)
+
+
+def conjugate_gradients(times: Callable[[Floats], Floats], wanted: Floats, tolerance: float) -> Floats:
+    """The x for which `times(x)` is `wanted`, until the residual's sum of squares is within the tolerance.
+
+    SciPy's would hand its many short sums to the threads of BLAS, which on a busy machine takes five times as long.
+    """
+    found = np.zeros(len(wanted))
+    residual = direction = wanted
+    squares = np.square(residual).sum()
+    for _ in range(MOST_GRADIENTS):
+        if squares <= tolerance:
+            break
+        product = times(direction)
+        length = squares / (direction * product).sum()
+        found += length * direction
+        residual = residual - length * product
+        earlier, squares = squares, np.square(residual).sum()
+        direction = residual + squares / earlier * direction
+    return found

@@ -1,6 +1,7 @@
 """Calibration against planted truths, closed forms and finite differences. All counts here are made up."""
 
 import dataclasses
+import shutil
 import warnings
 
 import numpy as np
@@ -13,8 +14,10 @@ from typer.testing import CliRunner
 from cityhaul.agents import simulate
 from cityhaul.analysis import calibrate
 from cityhaul.analysis.calibration.response import Response
+from cityhaul.analysis.calibration.trips import conjugate_gradients
 from cityhaul.cli.app import app
 from cityhaul.scenarios import InputError, InputWarning, load, make_scenario, read_network, read_trips
+from cityhaul.scenarios.scenario import rules_of
 from cityhaul.sim import assign
 
 ONE_HOUR = {"day.start": "08:00", "day.end": "09:00"}
@@ -56,11 +59,13 @@ def town():
 
 
 @needs_shared
-@pytest.mark.parametrize(("name", "hold_out"), [("anaheim", 0.2), ("chicago-sketch", 0.0)])
+@pytest.mark.parametrize(("name", "hold_out", "least_cars"), [("anaheim", 0.2, 0), ("chicago-sketch", 0.0, 10)])
 @pytest.mark.filterwarnings("ignore::cityhaul.scenarios.InputWarning")
-def test_a_planted_truth_is_recovered(name, hold_out):
+def test_a_planted_truth_is_recovered(name, hold_out, least_cars):
+    """Most of Chicago's pairs have next to no cars, and would take most of the time."""
     network = read_network(SHARED / "data/tntp" / name / "net.tntp")
     trips, random = read_trips(SHARED / "data/tntp" / name / "trips.tntp", network), np.random.default_rng(11)
+    trips = trips.select(trips.cars >= least_cars)
     second = network.link_type == sorted(set(network.link_type))[min(1, len(set(network.link_type)) - 1)]
     real = dataclasses.replace(network, b=np.where(second, 0.3, 0.2), power=np.where(second, 3.0, 4.5))
     truth, prior = assign(real, trips), disturbed(trips, random)
@@ -88,6 +93,12 @@ def test_the_response_is_the_derivative_of_the_equilibrium(method, dispersion):
     response, values = Response(base, preload, dispersion), random.normal(size=80)
     assert response.flows(change) == pytest.approx((moved.flow - base.flow) / 0.01, abs=0.01)
     assert response.credit(values) @ change == pytest.approx(values @ response.flows(change))
+
+
+def test_conjugate_gradients_solve_a_positive_definite_system():
+    root, wanted = np.random.default_rng(0).normal(size=(2, 20, 20))
+    matrix = root.T @ root + np.eye(20)
+    assert conjugate_gradients(matrix.dot, wanted[0], 1e-20) == pytest.approx(np.linalg.solve(matrix, wanted[0]))
 
 
 def test_the_figures_are_those_of_the_scenario_that_comes_back(town):
@@ -132,6 +143,37 @@ def test_the_folder_holds_the_same_scenario_with_all_its_freight(town, tmp_path)
         assert np.array_equal(read.cars, written.cars)
     assert len(list(tmp_path.glob("trips*.csv"))) == 3
     assert simulate(loaded.replace({"equilibrium.max_days": 1}), threads=1).unserved.empty
+
+
+def test_the_folder_keeps_further_windows_and_loads_and_an_areas_file(tmp_path):
+    files = {
+        "links.csv": "from,to,free_flow_minutes,capacity\n1,2,1,900\n2,1,1,900\n",
+        "nodes.csv": "node,x,y\n1,1000,1000\n2,2000,1000\n",
+        "trips.csv": "origin,destination,cars\n1,2,500\n",
+        "depots.csv": "id,node\nyard,1\n",
+        "fleet.csv": "depot,capacity,capacity_pallets\nyard,9,4\n",
+        "customers.csv": "id,node,demand,demand_pallets,earliest,latest,earliest_2,latest_2\n"
+        "shop,2,1,2,7:00,8:00,14:00,15:00\nbar,2,1,0,,,,\n",
+        "maps/east.geojson": '{"type": "Polygon", "coordinates": [[[1500, 500], [2500, 500], [2000, 1500]]]}',
+        "scenario.toml": 'network = {links = "links.csv", nodes = "nodes.csv"}\ntraffic.trips = "trips.csv"\n'
+        'freight = {depots = "depots.csv", fleet = "fleet.csv", customers = "customers.csv"}\n'
+        'areas = [{name = "east", outline = "maps/east.geojson"}]\n',
+    }
+    (tmp_path / "city" / "maps").mkdir(parents=True)
+    for name, text in files.items():
+        (tmp_path / "city" / name).write_text(text)
+    scenario = load(tmp_path / "city")
+    calibrate(scenario, pd.DataFrame({"link": [1], "period_start": 420, "count": 700})).save(tmp_path / "out")
+    shutil.rmtree(tmp_path / "city")
+    loaded = load(tmp_path / "out")
+    for name in ("fleet", "customers"):
+        pd.testing.assert_frame_equal(getattr(loaded, name), getattr(scenario, name), check_like=True)
+    assert rules_of(loaded).areas["east"].nodes.tolist() == [False, True]
+
+
+def test_a_scenario_with_queues_is_told_that_the_fit_has_none():
+    with pytest.warns(InputWarning, match="the fit is made without queues"):
+        calibrate(corridor(ONE_HOUR | {"traffic.queues": True}), pd.DataFrame({"link": [1], "count": [1000]}))
 
 
 def test_the_trucks_of_a_run_share_the_roads():

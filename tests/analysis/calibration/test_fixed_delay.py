@@ -1,7 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from cityhaul.analysis.calibration.delays import fit_delays
+from cityhaul.analysis.calibration.figures import delay_curves
 from cityhaul.sim import Network
 
 
@@ -16,3 +18,7 @@ def test_a_fixed_delay_is_fitted_only_where_there_is_one(fixed):
         [fixed, 0.6, 3], rel=0.05
     )
     assert fitted.free_flow_minutes * (1 + fitted.b * saturation**fitted.power) == pytest.approx(true, rel=0.02)
+    counts = pd.DataFrame({"link": network.link_ids, "saturation": saturation, "minutes": true})
+    (axes,) = delay_curves(fitted, counts, table).axes
+    across, drawn = np.asarray(axes.collections[0].get_offsets()).T
+    assert drawn == pytest.approx(np.interp(across, *axes.lines[1].get_data()), rel=0.03)
