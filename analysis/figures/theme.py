@@ -37,7 +37,7 @@ ROAD = "#cfd2d4"
 ACCENT = "#0b66b0"
 GOOD = "#00795c"
 BAD = "#c2331f"
-QUEUE = "#3d0a2e"  # darker than any colour of congestion
+QUEUE = "#5b00f0"  # far in hue from congestion, and brighter than any carrier
 # The pages' style sheets know these by name.
 COLOURS = {
     "ink": INK,

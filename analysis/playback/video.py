@@ -18,7 +18,7 @@ from ...agents import Run
 from ...scenarios.reading.extras import import_extra
 from ...scenarios.tables.files import replacing_file
 from ...sim.errors import InputError
-from ..figures.theme import ACCENT, BAD, HEAT, INK, LAND, MUTED, PAPER, SERIES, WATER
+from ..figures.theme import ACCENT, BAD, HEAT, INK, LAND, MUTED, PAPER, POLICY_COLOURS, QUEUE, SERIES, WATER
 from .frames import Frames
 
 WIDTHS = range(320, 3841)
@@ -73,7 +73,7 @@ def save_video(
 
 def _write_gif(pictures: Pictures, path: Path) -> None:
     """All frames share one palette, without dithering, so that each stores only the pixels that have changed."""
-    inks = to_rgba_array([INK, MUTED, ACCENT, BAD, WATER, *HEAT, *SERIES])[:, :3]
+    inks = to_rgba_array([INK, MUTED, ACCENT, BAD, WATER, QUEUE, *HEAT, *SERIES, *POLICY_COLOURS.values()])[:, :3]
     grounds = to_rgba_array([LAND, PAPER])[:, :3]
     blends = [share * inks + (1 - share) * ground for share in (1, 0.75, 0.5, 0.25) for ground in grounds]
     colours = np.unique(np.rint(255 * np.vstack([grounds, *blends])).astype(np.uint8), axis=0)

@@ -2,14 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from ...agents import Run
-from ...sim.arrays import Floats
+from ...sim.arrays import Flags, Floats
 from ...sim.clock import format_clock
 from ...sim.times.step_times import STEP_MINUTES
-from ..figures.theme import ACCENT, BAD, INK, clock_axis, legend, new_figure, shorten
-from ..link_queues import LEAST_SHOWN_MINUTES, by_step
+from ..figures.theme import ACCENT, BAD, INK, RULE, clock_axis, legend, new_figure, shorten
+from ..link_queues import LEAST_SHOWN_MINUTES, by_step, closed_steps
 from ..pages.page import Chart, ReportTable, Section
 from ..verdict import queues_line
 
@@ -17,6 +16,7 @@ MOST_LISTED = 10
 MOST_DRAWN = 4
 MARGIN_STEPS = 6
 _CURVES = "The queue is the height between the curves, and a vehicle's wait the width."
+_CLOSED = "While the link is closed, they wait at its start, and count from when they would have reached its end."
 
 
 def queue_sections(run: Run) -> list[Section]:
@@ -32,6 +32,7 @@ def queue_sections(run: Run) -> list[Section]:
         return [Section("Queues", [opening, "No link has a standing queue."])]
     ends = run.periods.edges[0] + STEP_MINUTES * np.arange(1, queue.shape[1] + 1)
     names = [_name(run, link) for link in worst]
+    closed = closed_steps(run, len(ends))
     rows = {
         "link": names,
         "hours waited": hours[worst],
@@ -41,7 +42,7 @@ def queue_sections(run: Run) -> list[Section]:
     }
     table = ReportTable(pd.DataFrame(rows), "The worst bottlenecks. A truck counts as its passenger car equivalent.")
     drawn = zip(names, worst[:MOST_DRAWN], strict=False)
-    charts = [Chart(_plot_curves(name, ends, outflow[link], queue[link]), _CURVES) for name, link in drawn]
+    charts = [_curves(name, ends, outflow[link], queue[link], closed[link]) for name, link in drawn]
     return [Section("Queues", [opening, table, *charts])]
 
 
@@ -51,7 +52,7 @@ def _name(run: Run, link: int) -> str:
     return f"{street} ({network.link_ids[link]})" if street else str(network.link_ids[link])
 
 
-def _plot_curves(name: str, ends: Floats, outflow: Floats, queue: Floats) -> Figure:
+def _curves(name: str, ends: Floats, outflow: Floats, queue: Floats, closed: Flags) -> Chart:
     """Around the link's longest queue."""
     peak = queue.argmax()
     clear = np.flatnonzero(queue <= 0.02 * queue[peak])
@@ -63,6 +64,11 @@ def _plot_curves(name: str, ends: Floats, outflow: Floats, queue: Floats) -> Fig
     axes.plot(times, passed + queue[shown], color=ACCENT)
     axes.plot(times, passed, color=INK)
     axes.set(ylabel="cars so far", xlim=(times[0], times[-1]))
-    legend(axes, {"have reached its end": ACCENT, "have passed": INK})
+    keys = {"have reached its end": ACCENT, "have passed": INK}
+    if was_closed := closed[shown].any():
+        for end in times[closed[shown]]:
+            axes.axvspan(end - STEP_MINUTES, end, color=RULE, linewidth=0, antialiased=False, zorder=0)
+        keys["closed"] = RULE
+    legend(axes, keys)
     clock_axis(axes.xaxis, times[0], times[-1], 6)
-    return figure
+    return Chart(figure, f"{_CURVES} {_CLOSED}" if was_closed else _CURVES)

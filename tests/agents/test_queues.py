@@ -13,6 +13,7 @@ from towns import grid_town
 from cityhaul.agents import simulate
 from cityhaul.agents.loop import road_users
 from cityhaul.analysis import departure_study, open_run, reliability_study, run_scenario
+from cityhaul.analysis.figures.theme import QUEUE
 from cityhaul.analysis.link_queues import queue_lengths
 from cityhaul.analysis.playback.frames import Frames
 from cityhaul.scenarios import InputError
@@ -171,7 +172,9 @@ def test_queues_are_in_the_report_and_grow_and_clear_in_the_video(town_folder):
     assert [lengths.at(time)[0] for time in (400, 550, 700)] == pytest.approx([0, 1, 0])
     assert lengths.at(490)[0] == pytest.approx(600 / (133 * 5 * 2000 / 1800), abs=0.04)
     frames = Frames(run, (360, 720), 960)
-    dark = [(frames.at(time)[:, 330:] == (0x3D, 0x0A, 0x2E)).all(axis=2).sum() for time in (400, 460, 490, 700)]
+    dark = [
+        (frames.at(time)[:, 330:] == tuple(bytes.fromhex(QUEUE[1:]))).all(axis=2).sum() for time in (400, 460, 490, 700)
+    ]
     assert dark[0] == dark[3] == 0 < dark[1] < dark[2]
 
 
