@@ -48,8 +48,12 @@ def test_a_damaged_parquet_file_is_named(tmp_path):
     save_run(simulate(grid_town(PARQUET, customers=4)), tmp_path, pages=False)
     path = tmp_path / "links.parquet"
     whole = path.read_bytes()
-    at = ParquetFile(path).metadata.row_group(0).column(5).data_page_offset - 9  # among the cars
-    for damaged in (b"", whole[:500], whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :]):
+    cars = ParquetFile(path).read(["cars"])["cars"].to_numpy()
+    at = whole.index(cars[0].tobytes())  # a number too irregular to have been compressed
+    flipped = whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :]
+    path.write_bytes(flipped)
+    assert (pd.read_parquet(path)["cars"] != cars).any(), "only a checksum shows this damage"
+    for damaged in (b"", whole[:500], flipped):
         path.write_bytes(damaged)
         with pytest.raises(InputError, match=r"(?s)links\.parquet: it cannot be read.*Run the scenario again"):
             open_run(tmp_path)

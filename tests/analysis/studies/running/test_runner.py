@@ -9,7 +9,8 @@ from public_data import ROOT
 from study_towns import HERE, quick_town, rush_road, three_big_orders
 
 from cityhaul.agents import Carrier
-from cityhaul.analysis import departure_study, split_study
+from cityhaul.analysis import departure_study
+from cityhaul.analysis.pages import Page
 from cityhaul.analysis.studies.running import processes
 from cityhaul.analysis.studies.running.cases import Case
 from cityhaul.analysis.studies.running.runner import open_runner
@@ -36,7 +37,8 @@ def rerun(scenario, folder):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it kills a process group")
-def test_a_killed_study_does_only_what_is_missing_and_reuses_nothing_stale(tmp_path):
+def test_a_killed_study_does_only_what_is_missing_and_reuses_nothing_stale(tmp_path, monkeypatch):
+    monkeypatch.setattr(Page, "html", lambda page: "")  # drawing would take longer than the reruns
     (tmp_path / "script.py").write_text(SCRIPT)
     folder = tmp_path / "study"
     killed = subprocess.run([sys.executable, tmp_path / "script.py", folder], start_new_session=True, timeout=300)
@@ -56,19 +58,23 @@ def test_every_case_chooses_among_as_many_plans(monkeypatch):
     assert len(results) > 5 and sorted(starts) == [0] * len(results) + [4] * len(results)
 
 
-@pytest.mark.parametrize(
-    ("workers", "fault", "error"),
-    [(1, lambda city: 1 / 0, "ZeroDivisionError"), (2, lambda city: os._exit(1), "TerminatedWorkerError")],
-)
-def test_one_failed_case_is_reported_and_the_rest_go_on(workers, fault, error):
-    cases = [Case(str(n), {}, rush_road(seed=n), fault if n == 1 else None) for n in range(4)]
-    with open_runner(None, workers=workers) as runner:
-        outcomes = runner.run(cases)
+def cases_with_a_fault(fault):
+    return [Case(str(n), {}, rush_road(seed=n), fault if n == 1 else None) for n in range(4)]
+
+
+def check_that_only_one_failed(outcomes, error):
     assert [outcome.converged for outcome in outcomes] == [True, False, True, True]
     assert outcomes[1].error.startswith(error)
 
 
-def test_a_users_carrier_goes_to_the_workers_and_to_one_that_replaces_a_worker_who_died_idle(monkeypatch):
+def test_one_failed_case_is_reported_and_the_rest_go_on():
+    with open_runner(None, **HERE) as runner:
+        check_that_only_one_failed(runner.run(cases_with_a_fault(lambda city: 1 / 0)), "ZeroDivisionError")
+
+
+def test_workers_get_a_users_carrier_and_are_replaced_whether_they_die_idle_or_busy(monkeypatch):
+    """In one study, since each worker takes seconds to start."""
+
     class Paying(Carrier):
         def adjust(self, problem):
             return replace(problem, fleet=[replace(kind, dispatch_cost=100) for kind in problem.fleet])
@@ -76,10 +82,9 @@ def test_a_users_carrier_goes_to_the_workers_and_to_one_that_replaces_a_worker_w
     started = []
     usual = processes._new_process
     monkeypatch.setattr(processes, "_new_process", lambda: started.append(usual()) or started[-1])
-
-    def end_one_after_the_scouting(job, done, total):
-        if done == 2:
-            assert started[0].submit(os._exit, 1).exception()
-
-    study = split_study(three_big_orders(), carrier_class=Paying, workers=2, progress=end_one_after_the_scouting)
-    assert study.results["cost"].tolist() == [360, 240] and len(started) == 3
+    cases = [Case(str(split), {}, three_big_orders().replace({"freight.split": split})) for split in (False, True)]
+    with open_runner(None, carrier_class=Paying, workers=2) as runner:
+        runner.scout(cases)
+        assert started[0].submit(os._exit, 1).exception()
+        assert [outcome.mean("cost") for outcome in runner.run(cases)] == [360, 240] and len(started) == 3
+        check_that_only_one_failed(runner.run(cases_with_a_fault(lambda city: os._exit(1))), "TerminatedWorkerError")
