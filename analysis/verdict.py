@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ..agents import Run
 from ..scenarios.coverage import windows_in_ban
+from ..scenarios.formats.osm.tags import OSM_CREDIT
 from ..scenarios.inputs.freight import ONLY_CARRIER
 from ..scenarios.reading.findings import MADE_UP
 from ..sim.clock import format_clock
@@ -80,6 +81,11 @@ def made_up(run: Run) -> list[str]:
     return [note for note in run.summary["notes"] if note.startswith(MADE_UP)]
 
 
+def map_credit(run: Run) -> list[str]:
+    """That which the network's licence asks for, if any."""
+    return [OSM_CREDIT] if any(OSM_CREDIT in note for note in run.summary["notes"]) else []
+
+
 def input_warnings(run: Run) -> list[str]:
     """What may have been misread. A run that was saved without them has none."""
     return run.summary.get("warnings", [])
@@ -92,7 +98,7 @@ def ban_lines(run: Run) -> list[str]:
         if ban.get("windows_inside"):
             lines.append(windows_in_ban(ban["title"], ban["windows_inside"], may_stop=ban["stopping"]))
         if hours := ban.get("standing_hours"):
-            amount = f"{hours:,.1f} h" if hours >= 1 else f"{60 * hours:.2g} min"
+            amount = _hours_text(hours)
             verb = "stands" if ban["standing_trucks"] == 1 else "stand"
             lines.append(f"{count(ban['standing_trucks'], 'truck')} {verb} inside {ban['title']}, for {amount} in all.")
     return lines
@@ -153,13 +159,17 @@ def outside_the_day(run: Run) -> str | None:
     hours = run.summary.get("driving_hours_outside_day", 0.0)
     if hours * 3600 < 1:
         return None
-    amount = f"{hours:,.1f} h" if hours >= 1 else f"{60 * hours:.2g} min"
+    amount = _hours_text(hours)
     start, end = map(format_clock, run.periods.edges[[0, -1]])
     effect = "no new cars queue there" if "queues" in run.summary else "delays no one"
     return (
         f"{amount} of the driving lies outside the simulated day, from {start} to {end}. It is timed as in the nearest "
         f"period, and {effect}. To simulate it, widen [day]."
     )
+
+
+def _hours_text(hours: float) -> str:
+    return f"{hours:,.1f} h" if hours >= 1 else f"{60 * hours:.2g} min"
 
 
 def _area_line(area: Mapping[str, Any]) -> str:

@@ -8,7 +8,8 @@ from ...agents import Run
 from ...sim.arrays import Floats
 from ...sim.clock import format_clock
 from ..storage.map_files import in_degrees, tour_lines
-from .sheets import DriverSheet, SheetRow, cautions, for_xml, map_credit
+from ..verdict import map_credit
+from .sheets import DriverSheet, SheetRow, cautions, for_xml
 
 NAMESPACE = "http://www.topografix.com/GPX/1/1"
 
@@ -21,7 +22,7 @@ def write_gpx(run: Run, sheets: Sequence[DriverSheet], path: Path, crs: str | No
     lines, places = in_degrees(run, crs)
     tours = tour_lines(run, lines, places)
     gpx = Element("gpx", version="1.1", creator="cityhaul", xmlns=NAMESPACE)
-    about = " ".join([*cautions(run), map_credit(run)]).strip()
+    about = " ".join([*cautions(run), *map_credit(run)])
     _describe(SubElement(gpx, "metadata"), run.summary["name"], about)
     for sheet in sheets:
         prefix = f"{sheet.truck}: " if len(sheets) > 1 else ""

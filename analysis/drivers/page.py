@@ -8,8 +8,8 @@ from ...agents import Run
 from ...sim.clock import format_clock
 from ..figures.street_map import COMPUTED_LAYOUT, street_map
 from ..pages.templates import render
-from ..verdict import made_up
-from .sheets import DriverSheet, cautions, map_credit
+from ..verdict import made_up, map_credit
+from .sheets import DriverSheet, cautions
 from .tour_map import HEIGHT, MARK_RADIUS, WIDTH, tour_maps
 
 # At full size, what fits on both A4 and Letter.
@@ -23,12 +23,12 @@ ZOOMS = (1.0, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.65)
 
 def write_page(run: Run, sheets: Sequence[DriverSheet], path: Path) -> None:
     """It needs no other file, no network and no script."""
-    layout = COMPUTED_LAYOUT if street_map(run.network).computed else ""
+    layout = [COMPUTED_LAYOUT] if street_map(run.network).computed else []
     html = render(
         "tours.html",
         name=run.summary["name"],
         cautions=cautions(run),
-        small_print=" ".join(filter(None, [*made_up(run), layout, map_credit(run)])),
+        small_print=" ".join([*made_up(run), *layout, *map_credit(run)]),
         sheets=sheets,
         unserved=run.unserved[["customer", "reason"]].to_numpy().tolist(),
         has_overview=len(sheets) != 1 or len(run.trucks) == 1,

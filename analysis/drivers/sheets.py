@@ -8,7 +8,6 @@ import pandas as pd
 from ...agents import Run
 from ...agents.results.stop_sites import site_rows
 from ...agents.results.timetable import AMOUNTS
-from ...scenarios.formats.osm.tags import OSM_CREDIT
 from ...scenarios.reading.loads import LOAD_UNITS
 from ...sim.clock import format_clock
 from ..verdict import count, input_warnings, made_up
@@ -128,11 +127,6 @@ def cautions(run: Run) -> list[str]:
     if warnings := input_warnings(run):
         lines.append(f"The inputs gave {count(len(warnings), 'warning')}, which the run's report lists.")
     return lines
-
-
-def map_credit(run: Run) -> str:
-    """That which the network's licence asks for, if any."""
-    return OSM_CREDIT if any(OSM_CREDIT in note for note in run.summary["notes"]) else ""
 
 
 def for_xml(text: str) -> str:

@@ -8,7 +8,6 @@ import numpy as np
 from ...agents import Day, Run
 from ...agents.results.policy_records import Record, extent_of
 from ...agents.results.stop_sites import site_windows
-from ...scenarios.formats.osm.tags import OSM_CREDIT
 from ...sim.arrays import Floats
 from ...sim.routing.windows import gaps_between
 from ...sim.times.step_times import STEP_MINUTES
@@ -31,7 +30,7 @@ from ..timeline import (
     truck_tracks,
     visits,
 )
-from ..verdict import carrier_label, count, made_up, verdict
+from ..verdict import carrier_label, count, made_up, map_credit, verdict
 from .motion import trail_minutes
 from .packing import Numbers, pack
 
@@ -77,8 +76,7 @@ def playback_html(run: Run, span: tuple[float, float], speed: float | None, pair
         "days": [_day(run, day) for day in days.values()],
     }
     notes = [COMPUTED_LAYOUT] if street_map(run.network).computed else []
-    if any(OSM_CREDIT in note for note in run.summary["notes"]):
-        notes.append(OSM_CREDIT)
+    notes += map_credit(run)
     scale = run.summary["settings"]["freight"]["scale"]
     if scale != 1:
         notes.append(f"Each truck stands for {scale:g}.")

@@ -175,7 +175,7 @@ def _stops(run: Run, places: Floats) -> Iterator[Feature]:
 
 def _write_features(path: Path, features: Iterable[Feature], description: str) -> None:
     """A feature a line, so that a large layer is never held whole. Only a large one has a `description`."""
-    separators = (",", ":") if description else None
+    encoder = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":") if description else None)
     with path.open("w", encoding="utf-8") as file:
         file.write('{"type": "FeatureCollection", ')
         if description:
@@ -183,10 +183,10 @@ def _write_features(path: Path, features: Iterable[Feature], description: str) -
         file.write('"features": [')
         for at, (kind, points, values) in enumerate(features):
             properties = {name: _finite_or_none(value) for name, value in values.items()}
-            geometry = {"type": kind, "coordinates": np.round(points, 7).tolist()}
+            geometry = {"type": kind, "coordinates": points.round(7).tolist()}
             feature = {"type": "Feature", "geometry": geometry, "properties": properties}
             file.write(",\n" if at else "\n")
-            file.write(json.dumps(feature, ensure_ascii=False, allow_nan=False, separators=separators))
+            file.write(encoder.encode(feature))
         file.write("\n]}\n")
 
 

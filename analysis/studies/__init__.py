@@ -28,6 +28,6 @@ __all__ = [
     "split_study",
 ]
 
-# A worker imports only the runner and what its cases measure, and so neither plots nor pages.
+# So that a worker need not import every study, with its plots and pages.
 _HOMES = ["study", "departure", "depots", "ban", "planning", "reliability", "sensitivity", "split", "before_after"]
 __getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from ...sim.arrays import Floats
 from ..tables import Table
 
+_BETWEEN_PARTS = re.compile(r"\)\s*,\s*\(")  # of a MULTILINESTRING
+_LINE = re.compile(r"(?i:(?:MULTI)?LINESTRING[\sZM]*)\((?:\s*\()?([^()]*)\)(?:\s*\))?")
+
 
 def parse_lines(table: Table, column: str) -> NDArray[Any]:
     """The points of the WKT line in each cell, or None for one that is blank or faulty."""
@@ -20,8 +23,8 @@ def parse_lines(table: Table, column: str) -> NDArray[Any]:
 
 def _parse_line(table: Table, column: str, row: int) -> Floats | None:
     text = table[column][row]
-    joined = re.sub(r"\)\s*,\s*\(", ",", text)  # the parts of a MULTILINESTRING
-    inside = re.fullmatch(r"(?:MULTI)?LINESTRING[\sZM]*\((?:\s*\()?([^()]*)\)(?:\s*\))?", joined, re.IGNORECASE)
+    joined = _BETWEEN_PARTS.sub(",", text)
+    inside = _LINE.fullmatch(joined)
     listed = inside[1] if inside else ""
     try:
         points = np.array([point.split()[:2] for point in listed.split(",")], dtype=np.float64)

@@ -44,7 +44,7 @@ class Table:
         """Which rows have something written in this column."""
         if column not in self.cells:
             return np.zeros(len(self), dtype=np.bool_)
-        return np.array([bool(cell) for cell in self.cells[column]], dtype=np.bool_)
+        return np.fromiter(map(bool, self.cells[column]), np.bool_, len(self))
 
     def first_row(self, rows: Flags) -> int:
         """The number in the file of the first row marked True."""
@@ -104,9 +104,9 @@ class Table:
 
     def look_up(self, column: str, index: IdIndex, why: str | Callable[[int], str]) -> Ints:
         """The position in the index of each id. A blank or unknown one is -1, and the unknown are reported."""
-        found = index.find(self[column])
+        found, is_given = index.find(self[column]), self.given(column)
         for form in ("NFC", "NFD"):  # an accent may be stored with its letter, or after it
-            rows = np.flatnonzero((found < 0) & self.given(column))
+            rows = np.flatnonzero((found < 0) & is_given)
             found[rows] = index.find([normalize(form, str(text)) for text in self[column][rows]])
-        self.reject((found < 0) & self.given(column), column, why)
+        self.reject((found < 0) & is_given, column, why)
         return found

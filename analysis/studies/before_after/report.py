@@ -7,9 +7,8 @@ from math import nan
 import pandas as pd
 
 from ....agents import Run
-from ....scenarios.formats.osm.tags import OSM_CREDIT
 from ...pages.page import Chart, Link, Page, ReportTable, Section, Tone
-from ...verdict import ban_lines, count, input_warnings, made_up, outside_the_day, verdict
+from ...verdict import ban_lines, count, input_warnings, made_up, map_credit, outside_the_day, verdict
 from ..wording import listed, mean_count
 from .changed_inputs import ChangedInput
 from .charts import plot_car_change, plot_truck_change, plot_zone_hours
@@ -56,7 +55,6 @@ def comparison_page(compared: Compared) -> Page:
     before, after = compared.before, compared.after
     names = dict.fromkeys(run.summary["name"] for run in (before, after))
     inputs = pd.DataFrame(compared.inputs, columns=["What", "Before", "After"])
-    credit = [OSM_CREDIT] if any(OSM_CREDIT in note for note in after.summary["notes"]) else []
     sections = [
         Section(
             "",
@@ -74,7 +72,7 @@ def comparison_page(compared: Compared) -> Page:
         Section("The whole city", [_table(compared.found, ""), *_cars(compared)]),
         Section(
             "How far to trust it",
-            [_method(compared), f"Before: {verdict(before)}", f"After: {verdict(after)}", *credit],
+            [_method(compared), f"Before: {verdict(before)}", f"After: {verdict(after)}", *map_credit(after)],
         ),
     ]
     warnings = list(dict.fromkeys([*input_warnings(before), *input_warnings(after)]))
