@@ -1,7 +1,8 @@
 """One carrier's rows of a scenario, in the routing engine's terms."""
 
 import dataclasses
-from math import inf
+from collections.abc import Iterable
+from math import inf, isfinite
 from typing import Any, TypeVar
 
 import numpy as np
@@ -49,38 +50,40 @@ class CarrierInputs:
         self.places = np.concatenate([rules.docks[own_depots], rules.bays[own_customers]])
         self.kerbs = np.concatenate([np.full(len(self.depots), -1, np.int32), rules.kerbs[own_customers]])
         self.terms = Terms(
-            depots=_records(Depot, self.depots.assign(site=self.depots.index)),
+            depots=_records(Depot, self.depots, site=range(len(self.depots))),
             customers=self._customers(),
             fleet=self._truck_types(),
         )
 
     def _customers(self) -> list[Customer]:
-        table = self.customers.assign(
-            site=len(self.depots) + self.customers.index,
+        return _records(
+            Customer,
+            self.customers,
+            site=range(len(self.depots), len(self.site_ids)),
             more_windows=_more_windows(self.customers),
             demands=_named_loads(self.customers, "demand", 0.0),
             pickups=_named_loads(self.customers, "pickup", 0.0),
-            needs=self.customers["needs"].map(skills_in),
+            needs=map(skills_in, self.customers["needs"].tolist()),
             release=_or_none(self.customers["release"]),
             miss_cost=_or_none(self.customers["miss_cost"]),
         )
-        return _records(Customer, table)
 
     def _truck_types(self) -> list[TruckType]:
         depot_of = {name: at for at, name in enumerate(self.depots["id"])}
-        table = self.fleet.assign(
+        return _records(
+            TruckType,
+            self.fleet,
             depot=[depot_of[name] for name in self.fleet["depot"]],
-            count=np.minimum(self.fleet["count"], self._most_trucks_of_use()).astype(int),
-            max_trips=self.fleet["max_trips"].astype(int),
+            count=np.minimum(self.fleet["count"].to_numpy(), self._most_trucks_of_use()).astype(int).tolist(),
+            max_trips=map(int, self.fleet["max_trips"]),
             capacities=_named_loads(self.fleet, "capacity", inf),
-            skills=self.fleet["skills"].map(skills_in),
-            ends_at=pd.Series([depot_of.get(name, name or None) for name in self.fleet["ends_at"]], dtype=object),
+            skills=map(skills_in, self.fleet["skills"]),
+            ends_at=[depot_of.get(name, name or None) for name in self.fleet["ends_at"]],
             **{
                 name: _or_none(self.fleet[name])
                 for name in ("departure", "shift_start", "break_earliest", "break_latest")
             },
         )
-        return _records(TruckType, table)
 
     def _most_trucks_of_use(self) -> Floats:
         """For each truck type, as many as could serve every customer alone: what an unlimited fleet comes to."""
@@ -94,30 +97,30 @@ class CarrierInputs:
         return np.maximum(trucks, 1)
 
 
-def _or_none(column: pd.Series) -> pd.Series:
-    return column.astype(object).where(np.isfinite(column), None)
+def _or_none(column: pd.Series) -> list[float | None]:
+    return [value if isfinite(value) else None for value in column.tolist()]
 
 
-def _more_windows(customers: pd.DataFrame) -> pd.Series:
+def _more_windows(customers: pd.DataFrame) -> list[tuple[tuple[float, float], ...]]:
     rows: list[tuple[tuple[float, float], ...]] = [()] * len(customers)
     for opens, closes in window_columns(customers):
         windows = zip(customers[opens].tolist(), customers[closes].tolist(), strict=True)
         rows = [row if np.isnan(window[0]) else (*row, window) for row, window in zip(rows, windows, strict=True)]
-    return pd.Series(rows, dtype=object)
+    return rows
 
 
-def _named_loads(table: pd.DataFrame, family: str, usual: float) -> pd.Series:
+def _named_loads(table: pd.DataFrame, family: str, usual: float) -> list[dict[str, float]]:
     """For each row, its amounts by name, but for those that are the `usual` ones."""
     columns = {name: table[f"{family}_{name}"].tolist() for name in load_names(table, family)}
-    rows = [
+    return [
         {name: amounts[row] for name, amounts in columns.items() if amounts[row] != usual} for row in range(len(table))
     ]
-    return pd.Series(rows, dtype=object)
 
 
-def _records(kind: type[T], table: pd.DataFrame) -> list[T]:
-    """A record for each row, from the columns that are its fields."""
+def _records(kind: type[T], table: pd.DataFrame, **columns: Iterable[Any]) -> list[T]:
+    """A record for each row, from these `columns` and any others of the table's that are its fields."""
     record: Any = kind
-    names = [field.name for field in dataclasses.fields(record) if field.name in table]
-    rows = zip(*(table[name].tolist() for name in names), strict=True)
-    return [record(**dict(zip(names, row, strict=True))) for row in rows]
+    for field in dataclasses.fields(record):
+        if field.name in table and field.name not in columns:
+            columns[field.name] = table[field.name].tolist()
+    return [record(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
