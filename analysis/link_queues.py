@@ -1,5 +1,6 @@
 """A day's table of queues as arrays, for figures, the playback and video."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -43,15 +44,20 @@ def link_steps(run: Run, queues: pd.DataFrame) -> StepTimes:
     return StepTimes(float(run.periods.edges[0]), by_step(run, queues, "minutes", run.network.free_flow_minutes))
 
 
+def closures(run: Run) -> Iterator[tuple[Flags, float, float]]:
+    """The links of each, and the start and end of each of its spells."""
+    for policy in run.summary.get("policies", []):
+        if policy["kind"] == "closure":
+            links = extent_of(policy, run.network).links
+            yield from ((links, start, end) for start, end in policy["spells"])
+
+
 def closed_steps(run: Run, steps: int) -> Flags:
     """Whether a closure has held until the end of a step, [link, step]."""
     closed = np.zeros((run.network.link_count, steps), np.bool_)
     ends = run.periods.edges[0] + STEP_MINUTES * np.arange(1, steps + 1)
-    for policy in run.summary.get("policies", []):
-        if policy["kind"] == "closure":
-            links = extent_of(policy, run.network).links
-            for start, end in policy["spells"]:
-                closed[np.ix_(links, (start < ends) & (ends <= end))] = True
+    for links, start, end in closures(run):
+        closed[np.ix_(links, (start < ends) & (ends <= end))] = True
     return closed
 
 

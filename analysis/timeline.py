@@ -15,7 +15,7 @@ from ..sim.driving.loaded_roads import LoadedRoads
 from ..sim.driving.queued_roads import with_step_times
 from ..sim.driving.road_rules import RoadRules
 from ..sim.errors import InputError
-from .link_queues import link_steps
+from .link_queues import closures, link_steps
 
 Moment = str | float  # a clock time such as "8:30", or minutes after midnight
 
@@ -158,12 +158,16 @@ def car_tracks(run: Run, day: Day | None = None) -> Tracks:
     if (queues := (day or run).queues) is not None:
         roads = with_step_times(roads, link_steps(run, queues))
     times = [_car_times(roads, path, float(depart)) for path, depart in trips]
-    return Tracks(
+    tracks = Tracks(
         first=np.cumsum([0, *(len(path) for path, _ in trips)]),
         link=np.concatenate([np.zeros(0, np.int64), *(path for path, _ in trips)]),
         enter=np.concatenate([np.zeros(0), *(pair[0] for pair in times)]),
         leave=np.concatenate([np.zeros(0), *(pair[1] for pair in times)]),
     )
+    for links, start, end in closures(run):  # the wait is part of the link's time, but is spent before it
+        is_held = links[tracks.link] & (start <= tracks.enter) & (tracks.enter < end)
+        tracks.enter[is_held] = np.minimum(tracks.leave[is_held], end)
+    return tracks
 
 
 def _car_times(roads: LoadedRoads, links: Indices, depart: float) -> tuple[Floats, Floats]:
