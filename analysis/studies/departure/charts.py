@@ -64,7 +64,9 @@ def plot_by_start_time(comparison: Comparison, best: Sequence[Outcome]) -> Figur
         top = max(axes.get_ylim()[1], 1)
         axes.set_ylim(np.nanmin([0, *found.low]) - 0.05 * top, 1.05 * top)
         _span_clock(axes, times[0], times[-1], margin=30)
-    keys = {"all leave at this time": line_key(ACCENT, marker="o", markersize=5, linewidth=2)}
+    keys = {}
+    if (may_win & ~wins).any():
+        keys["all leave at this time"] = line_key(ACCENT, marker="o", markersize=5, linewidth=2)
     if best:
         keys["the best"] = line_key(GOOD, marker="o", markersize=10, linestyle="")
     if comparison.may_win(free):

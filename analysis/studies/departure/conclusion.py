@@ -153,6 +153,7 @@ def _carrier_row(comparison: Comparison, span: TimeSpan, race: Race) -> dict[str
     dropped = [outcome for outcome in fixed if outcome.dropped and comparison.may_work(outcome)]
     if best:
         dropped = [outcome for outcome in dropped if race.may_suit(outcome.case, Goal(carrier=carrier), best[0])]
+    judged = [outcome for outcome in fixed if outcome not in dropped]
     return {
         "carrier": carrier,
         "best_departure": best[0].name if best else no_time,
@@ -160,7 +161,7 @@ def _carrier_row(comparison: Comparison, span: TimeSpan, race: Race) -> dict[str
         "cost": cost,
         "free_cost": free_cost,
         "free_saving_share": 1 - free_cost / cost if cost else nan,
-        "at_edge": bool(best) and is_at_open_edge(comparison, best[0], span),
+        "at_edge": bool(best) and is_at_open_edge(judged, best[0], span),
         "dropped": listed(_names(dropped), most=24),
     }
 

@@ -1,6 +1,6 @@
 """What lies beside the best time, and so whether a better one may have been missed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..comparison import Comparison
 from ..running.cases import Outcome
@@ -26,9 +26,8 @@ def edge_sentences(comparison: Comparison, best: Outcome, span: TimeSpan) -> Ite
             yield _beside_a_flaw(comparison, best, fixed[at])
 
 
-def is_at_open_edge(comparison: Comparison, best: Outcome, span: TimeSpan) -> bool:
-    """Whether it is the first or the last time tried, and a time beyond it might work."""
-    fixed = comparison.outcomes[:-1]
+def is_at_open_edge(fixed: Sequence[Outcome], best: Outcome, span: TimeSpan) -> bool:
+    """Whether it is the first or the last of these times, and a time beyond it might work."""
     time = time_of(best.case)
     open_before = best is fixed[0] and span.holds(time - FINEST_MINUTES)
     open_after = best is fixed[-1] and span.holds(time + FINEST_MINUTES)

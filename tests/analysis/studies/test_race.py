@@ -42,6 +42,20 @@ def test_a_time_that_was_dropped_while_late_is_not_said_to_work(monkeypatch):
     assert "these work: 06:00 and 08:00 to 09:15." in caveats and "may not work: 07:00." in caveats
 
 
+def test_a_carrier_whom_a_later_dropped_time_may_suit_is_told_that_later_may_be_better():
+    """The baker would rather sit in the jam from 08:00 than wait for noon, but the grocer's dear truck decides."""
+    town = rush_road([{"earliest": "12:00"}, {}], **{"day.end": "09:00", "traffic.profile": [0, 0, 15]})
+    firms = ["baker", "grocer"]
+    town = town.replace(
+        depots=pd.DataFrame({"id": firms, "carrier": firms, "node": "A", "opens": "06:00", "closes": "23:00"}),
+        fleet=pd.DataFrame({"depot": firms, "pce": 0, "cost_per_hour": [60, 600]}),
+        customers=town.customers.assign(carrier=firms),
+    )
+    carriers = departure_study(town, **HERE).tables["carriers"].set_index("carrier")
+    assert "08:00" in carriers.loc["baker", "dropped"]
+    assert carriers["at_edge"].to_dict() == {"baker": True, "grocer": False}
+
+
 def test_times_that_the_user_gives_are_never_dropped():
     assert departure_study(rush_road(), times=["07:00", "09:00"], **HERE).results["converged"].all()
 
