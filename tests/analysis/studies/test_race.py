@@ -52,8 +52,8 @@ def test_a_carrier_whom_a_later_dropped_time_may_suit_is_told_that_later_may_be_
         customers=town.customers.assign(carrier=firms),
     )
     carriers = departure_study(town, **HERE).tables["carriers"].set_index("carrier")
-    assert "08:00" in carriers.loc["baker", "dropped"]
-    assert carriers["at_edge"].to_dict() == {"baker": True, "grocer": False}
+    expected = ["07:45", "08:00, 08:30 and 08:45", True]
+    assert carriers.loc["baker", ["best_departure", "dropped", "at_edge"]].tolist() == expected
 
 
 def test_times_that_the_user_gives_are_never_dropped():

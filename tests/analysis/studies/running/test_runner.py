@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from public_data import ROOT
 from study_towns import HERE, quick_town, rush_road, three_big_orders
+from typer.testing import CliRunner
 
 from cityhaul.agents import Carrier
 from cityhaul.analysis import departure_study
@@ -14,12 +15,14 @@ from cityhaul.analysis.pages import Page
 from cityhaul.analysis.studies.running import processes
 from cityhaul.analysis.studies.running.cases import Case
 from cityhaul.analysis.studies.running.runner import open_runner
+from cityhaul.cli.app import app
 
 TIMES = ["06:00", "07:00"]
 SCRIPT = f"""
 import os, signal, sys
 sys.path.insert(0, {str(ROOT / "tests" / "support")!r})
 from study_towns import quick_town
+from typer.testing import CliRunner
 from cityhaul.analysis import departure_study
 
 def die(text, done, total):
@@ -88,3 +91,10 @@ def test_workers_get_a_users_carrier_and_are_replaced_whether_they_die_idle_or_b
         assert started[0].submit(os._exit, 1).exception()
         assert [outcome.mean("cost") for outcome in runner.run(cases)] == [360, 240] and len(started) == 3
         check_that_only_one_failed(runner.run(cases_with_a_fault(lambda city: os._exit(1))), "TerminatedWorkerError")
+
+
+def test_a_studys_log_says_what_it_counts(tmp_path, monkeypatch):
+    monkeypatch.setattr("cityhaul.cli.study.open_scenario", lambda *_: three_big_orders())
+    monkeypatch.setattr(Page, "html", lambda page: "")
+    lines = CliRunner().invoke(app, ["study", "split", "x", "--workers", "1", "--out", str(tmp_path)]).output
+    assert "whole: scouted (1 of 4 simulations done, about " in lines and ": settled (4 simulations done)" in lines
