@@ -130,7 +130,7 @@ class TripFit:
 def conjugate_gradients(times: Callable[[Floats], Floats], wanted: Floats, tolerance: float) -> Floats:
     """The x for which `times(x)` is `wanted`, until the residual's sum of squares is within the tolerance.
 
-    SciPy's would hand its many short sums to the threads of BLAS, which on a busy machine takes five times as long.
+    SciPy's would hand its many short sums to the threads of BLAS, which on a busy machine wastes most of its time.
     """
     found = np.zeros(len(wanted))
     residual = direction = wanted
