@@ -10,11 +10,7 @@ from .network import Network
 from .paths.path_sets import NO_PATHS
 from .periods import Periods
 from .routing.method import RoutingMethod
-from .routing.packed.instance import pack
-from .routing.search.population import Member
-from .routing.search.recombination import Recombination
-from .routing.set_partition.pool import new_pool
-from .routing.solve import route_toy, toy_problem
+from .routing.solve import recombine_toy, route_toy
 from .threads import thread_count
 
 
@@ -26,24 +22,13 @@ def expect_a_run(threads: int | None, method: RoutingMethod = "search", loads: i
 def warm_ups(method: RoutingMethod, loads: int) -> list[WarmUp]:
     """For carriers who plan by this method, for problems with so many `visit_loads`."""
     search = WarmUp(route_toy, (method, loads), _modules("routing.search", "routing.packed.timetable"))
-    recombination = WarmUp(_recombine_toy, (loads,), _modules("routing.set_partition"))
+    recombination = WarmUp(recombine_toy, (loads,), _modules("routing.set_partition"))
     driving = WarmUp(_drive_toy, (), _modules("driving.rerouting", "driving.timing"))
     return [search, recombination, driving] if method == "search" else [driving]
 
 
 def _modules(*names: str) -> tuple[str, ...]:
     return tuple(f"{__package__}.{name}" for name in names)
-
-
-def _recombine_toy(loads: int) -> None:
-    """A pool with one tour, which serves both customers."""
-    instance = pack(toy_problem(loads))
-    covered = [0, 1, len(instance.nodes)]
-    pool = new_pool(instance, 1, len(covered))
-    pool.covered[:] = covered
-    pool.columns["end"] = pool.fill["covered"] = len(covered)
-    pool.columns["cost"] = pool.fill["columns"] = 1
-    Recombination(instance).improve([pool], Member([], {}, 0.0, 2.0), 1.0, 1)
 
 
 def _drive_toy() -> None:

@@ -21,7 +21,10 @@ from .plan import Plan, Tour
 from .problem import RoutingProblem
 from .reasons import explain_unserved
 from .search.decomposition import Decomposition, is_decomposed
+from .search.population import Member
+from .search.recombination import Recombination
 from .search.strategy import Strategy
+from .set_partition.pool import new_pool
 
 ITERATIONS_PER_CUSTOMER, MOST_ITERATIONS = 1000, 500_000  # when no budget is given
 CHECKING_SECONDS = 2e-5  # for each customer, kept back from a time limit
@@ -99,16 +102,31 @@ def compile_search(method: RoutingMethod = "search", problem: RoutingProblem | N
     The search for a `problem` with several windows or loads, pickups, skills, releases, optional customers or breaks
     is compiled apart.
     """
-    route_toy(method, visit_loads(problem) if problem and method == "search" else 0)
+    loads = visit_loads(problem) if problem and method == "search" else 0
+    route_toy(method, loads)
+    if method == "search":
+        recombine_toy(loads)
 
 
 @cache
 def route_toy(method: RoutingMethod, loads: int) -> None:
     """Once in a process."""
-    route(toy_problem(loads), method=method)
+    route(_toy_problem(loads), method=method)
 
 
-def toy_problem(loads: int) -> RoutingProblem:
+@cache
+def recombine_toy(loads: int) -> None:
+    """Likewise for set partitioning: a pool with one tour, which serves both customers."""
+    instance = pack(_toy_problem(loads))
+    covered = [0, 1, len(instance.nodes)]
+    pool = new_pool(instance, 1, len(covered))
+    pool.covered[:] = covered
+    pool.columns["end"] = pool.fill["covered"] = len(covered)
+    pool.columns["cost"] = pool.fill["columns"] = 1
+    Recombination(instance, np.random.default_rng(0)).improve([pool], Member([], [2.0], {}, 0.0, 2.0), 1.0, 1)
+
+
+def _toy_problem(loads: int) -> RoutingProblem:
     """Two customers, for whom the search is compiled as for any problem with so many `visit_loads`."""
     customers = [Customer(site=1), Customer(site=1, demands={str(kind): 0.0 for kind in range(1, loads)})]
     fleet = [TruckType(depot=0, count=1)]

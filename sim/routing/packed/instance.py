@@ -15,7 +15,7 @@ from ...compiled.jit import inline, kernel
 from ..parts import Customer, Depot, TruckType, end_depot
 from ..problem import RoutingProblem
 from ..windows import windows_of
-from .neighbours import nearest
+from .neighbours import Nodes, nearest
 from .rules import LOAD_TOLERANCE, Rules, pack_rules
 
 # numba reads a structured array's fields as attributes, which no type checker can follow.
@@ -52,8 +52,8 @@ NODE = record(
 TRUCK = record(
     floats="capacity dispatch_cost minute_cost driving_cost km_cost range_km shift first_departure last_departure "
     "loading_minutes break_minutes break_earliest break_latest rested_from stint",
-    ints="depot end count max_trips",
-    indices="first_row",
+    ints="count max_trips",
+    indices="depot end first_row",
 )
 # The least minutes of any period and truck, out to the other node and back, side by side as they are read together.
 ARC = record(floats="out back")
@@ -69,7 +69,7 @@ class Instance(NamedTuple):
     km: Floats
     least_minutes: Records  # [node, node]
     least_km: Floats
-    neighbours: Indices  # for each customer, itself and then the nearest others
+    neighbours: Nodes  # for each customer, itself and then the nearest others
     customers: int
     least_late_rate: float  # the cheapest minute of lateness at any soft window
     timed: bool  # the clock matters: there are windows, closing times or varying travel times
@@ -243,10 +243,15 @@ def _truck_row(truck: TruckType, depot: Depot, customers: int) -> dict[str, floa
     }
 
 
-@kernel
 def _least(matrix: Floats, sites: Indices) -> Floats:
     """The least value of any period and truck type, from node to node."""
     least = np.empty((len(sites), len(sites)))
+    _fill_least(matrix, sites, least)
+    return least
+
+
+@kernel
+def _fill_least(matrix: Floats, sites: Indices, least: Floats) -> None:
     for origin in range(len(sites)):
         for destination in range(len(sites)):
             value = inf
@@ -254,4 +259,3 @@ def _least(matrix: Floats, sites: Indices) -> Floats:
                 for period in range(matrix.shape[2]):
                     value = min(value, matrix[row, sites[destination], period])
             least[origin, destination] = value
-    return least

@@ -2,6 +2,8 @@
 
 from math import inf, nan
 
+import numpy as np
+
 from ...compiled.jit import inline, inner, outlined
 from ...times.stop_rules import is_in_time, service_start
 from .breaks import SHORT_TOUR, best_timing, is_drivable
@@ -184,7 +186,8 @@ def _choose_departure(instance: Instance, truck: Record, tour: Record, visits: R
             reached = visit.busy - visit.service
             calm, due = max(calm, node.earliest - reached), min(due, node.due - reached)
         visit.calm_before, visit.due_before = calm, due
-    tour.delay_cost, tour.depart = price_delays(instance, truck, tour, visits, calm, due, (-1, 0, 0.0, 0.0))
+    no_stop = np.int64(-1), np.uint32(0), 0.0, 0.0
+    tour.delay_cost, tour.depart = price_delays(instance, truck, tour, visits, calm, due, no_stop)
     return max(calm - due, 0.0)
 
 

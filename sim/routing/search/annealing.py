@@ -1,4 +1,4 @@
-"""Simulated annealing over ruin and recreate, and exchanges: the kernels that the search calls."""
+"""Simulated annealing over ruin and recreate, and exchanges: the kernel that the search calls."""
 
 from math import inf, log, nan
 
@@ -17,6 +17,7 @@ from .exchange import exchange
 from .optional import forfeit, shortfall_of
 from .recreate import recreate
 from .ruin import ruin
+from .start import load
 from .walk import Walk
 
 EXCHANGE_HEAT = 0.25  # of the temperature. An exchange is a random move, where recreating is a greedy one
@@ -27,12 +28,20 @@ STRIVE_RATE = 0.2
 
 @kernel
 def anneal(
-    instance: Instance, walk: Walk, iterations: int, hottest: float, coolest: float, leg_cost: float, keep_below: float
+    instance: Instance,
+    walk: Walk,
+    start: Records,
+    iterations: int,
+    hottest: float,
+    coolest: float,
+    leg_cost: float,
+    keep_below: float,
 ) -> None:
     """Take turns to ruin and recreate, and to exchange, while the temperature falls geometrically.
 
     Tours whose reduced cost is under `keep_below` go into the pool, as do those of the best solution.
-    With no iterations, take the trial solution as it was loaded, insert everyone whom it lacks, and accept it.
+    With no iterations, move to the tours in `start`, insert everyone whom they lack, and forget the best so far.
+    One kernel does both, since a second would compile all that they share again.
     """
     current, trial, draft = walk.current, walk.trial, walk.draft
     state = draft.state[0]
@@ -50,7 +59,8 @@ def anneal(
             allowance = -temperature * log(1 - uniform(state))
             ruin(instance, trial, draft)
         else:
-            allowance = inf
+            allowance = walk.best.totals[0].shortfall = inf
+            load(instance, trial, draft, start)
         is_resigned = 0 < current.totals[0].shortfall <= state.least_shortfall
         hope = _hope(instance, current, draft, is_resigned, allowance + margin)
         finished = recreate(instance, trial, draft, hope)
@@ -187,7 +197,7 @@ def _index(instance: Instance, current: Solution, trial: Solution, draft: Draft,
     if afresh:
         totals.forfeits = totals.shortfall = 0.0
     for index in range(instance.customers if afresh else state.pending):
-        customer = index if afresh else draft.pending[index]
+        customer = np.uint32(index) if afresh else draft.pending[index]
         marks[customer].visit = -1
         totals.shortfall += shortfall_of(instance, trial, customer)
         totals.forfeits += forfeit(instance, trial, customer)

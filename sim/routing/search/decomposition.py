@@ -22,11 +22,12 @@ from .strategy import COLD, INSIST_UNTIL, POLISH, PROBE, WARM
 from .walker import Cooling, Walker
 
 LARGE = 500  # customers
-GROUP_CUSTOMERS = 500
+# Without a time limit the groups may not depend on the threads, so they are smaller, to keep more threads busy.
+GROUP_CUSTOMERS, TIMED_GROUP_CUSTOMERS = 250, 500
 FEWEST_GROUP_TOURS = 4
 HOT, COOL = 3.0, 0.15  # in legs. With few iterations for each customer, a warmer annealing gets further
 # A stage takes at least this much for each customer, so that setting up its groups takes little of the time.
-STAGE_ITERATIONS, STAGE_SECONDS = 30, 5e-4
+STAGE_ITERATIONS, STAGE_SECONDS = 10, 5e-4
 FEWEST_STAGES, MOST_STAGES = 4, 200
 REPORT_SECONDS = 0.2
 
@@ -115,8 +116,10 @@ class Decomposition:
 
     def _group_count(self) -> int:
         """An even number or, against the clock, one that keeps every thread busy."""
-        multiple = 2 if self.budget.seconds == inf else max(self.threads, 2)
-        count = multiple * max(round(self.instance.customers / GROUP_CUSTOMERS / multiple), 1)
+        multiple, size = 2, GROUP_CUSTOMERS
+        if self.budget.seconds < inf:
+            multiple, size = max(self.threads, 2), TIMED_GROUP_CUSTOMERS
+        count = multiple * max(round(self.instance.customers / size / multiple), 1)
         return max(min(count, len(self.current.sequences) // FEWEST_GROUP_TOURS), 1)
 
     def _anneal(

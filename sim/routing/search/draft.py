@@ -9,16 +9,18 @@ from ...compiled.jit import inline, inner
 from ...compiled.random_bits import scramble
 from ..packed.cargo import unskilled_stop
 from ..packed.instance import Instance, Record, Records, is_customer, is_depot, record
+from ..packed.neighbours import Nodes
 from ..packed.solution import Solution, drop_stop, start_tour
 from ..packed.summaries import refresh
 
 # `change` is what the edits so far have added to the cost. `stamp` numbers the iterations, and `scan` the insertions.
 # An optional customer is inserted for up to `eagerness` times the cost of missing it. The iteration is given up once it
 # has left out more than its `leeway`. The search no longer insists on lacking less than the `least_shortfall`.
+# An exchange may try so many `pairs` of customers.
 STATE = record(
     floats="change blink_rate split_bias eagerness leeway least_shortfall",
     words="random stamp scan",
-    ints="touched pending",
+    ints="touched pending pairs",
     flags="bold exchanging",
 )
 # A tour is touched in the iteration, and seen or barred in the insertion, whose number it holds.
@@ -30,13 +32,15 @@ LINK = record(ints="slot position next")
 # The most that one truck of a type can bring to a customer on a tour of its own, at what cost, and leaving when.
 SOLO = record(floats="cost depart quantity")
 
+FIRST_STAMP = 1
+
 
 class Draft(NamedTuple):
     """A search's working memory."""
 
     state: Records  # of length one
     touched: Ints
-    pending: Ints
+    pending: Nodes
     tour_marks: Records
     customer_marks: Records
     links: Records
@@ -46,13 +50,13 @@ class Draft(NamedTuple):
 def new_draft(instance: Instance, solution: Solution, seed: np.random.SeedSequence) -> Draft:
     """Working memory for solutions of this shape, with random numbers of its own."""
     state = np.zeros(1, STATE)
-    state["random"], state["stamp"] = seed.generate_state(1, np.uint64), 1
+    state["random"], state["stamp"] = seed.generate_state(1, np.uint64), FIRST_STAMP
     marks = np.zeros(instance.customers, CUSTOMER_MARK)
     marks["visit"] = -1
     return Draft(
         state=state,
         touched=np.zeros(len(solution.tours), np.int64),
-        pending=np.zeros(instance.customers, np.int64),
+        pending=np.zeros(instance.customers, np.uint32),
         tour_marks=np.zeros(len(solution.tours), TOUR_MARK),
         customer_marks=marks,
         links=np.zeros(solution.visits.size if instance.split else instance.customers, LINK),

@@ -13,7 +13,6 @@ from ..packed.solution import Solution
 from .draft import Draft, below, mend, touch, uniform
 from .splice import IN_ORDER, NO_SPLICE, REVERSED, Splice, added_cost, make_splice, mirror_of
 
-PAIRS = 80  # of customers, that one iteration may try
 NEAR = 30  # neighbours, of whom the nearer are tried more often
 LONGEST_STRING = 4
 
@@ -26,7 +25,7 @@ def exchange(instance: Instance, current: Solution, trial: Solution, draft: Draf
     """
     state, marks = draft.state[0], draft.customer_marks
     near = min(NEAR, instance.neighbours.shape[1] - 1)
-    for _ in range(PAIRS if near else 0):
+    for _ in range(state.pairs if near else 0):
         customer = below(state, instance.customers)
         follower = instance.neighbours[customer, 1 + int(near * uniform(state) * uniform(state))]
         node = instance.nodes[customer]

@@ -64,7 +64,8 @@ def join(parts: Sequence[tuple[Group, Member]]) -> Member:
         whole = group.nodes.tolist()
         tours += [(truck, [whole[node] for node in nodes], quantities) for truck, nodes, quantities in plan.sequences]
         missing |= {whole[customer]: quantity for customer, quantity in plan.missing.items()}
-    return Member(tours, missing, sum(plan.shortfall for _, plan in parts), sum(plan.cost for _, plan in parts))
+    costs = [cost for _, plan in parts for cost in plan.tour_costs]
+    return Member(tours, costs, missing, sum(plan.shortfall for _, plan in parts), sum(plan.cost for _, plan in parts))
 
 
 def _tour_of(instance: Instance, plan: Member, rng: np.random.Generator) -> Ints:

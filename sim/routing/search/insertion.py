@@ -3,6 +3,8 @@
 from math import floor, inf
 from typing import NamedTuple
 
+import numpy as np
+
 from ...compiled.jit import inline, inner, outlined
 from ...times.stop_rules import is_in_time, service_minutes, service_start
 from ..packed.cargo import room_after, room_alone
@@ -131,7 +133,7 @@ def _price(
     if cost - tour.delay_cost >= bound and not instance.measured and detour < inf:
         return inf, 0.0
     if rules is not None and rules.intricate:
-        extra = Extra(position, customer, service, detour + service if detour < inf else 0.0)
+        extra = Extra(position, int(np.int64(customer)), service, detour + service if detour < inf else 0.0)
         return _price_intricate(rules, instance, state, tour, visits, extra, cost, bound)
     if instance.timed and not _in_time(node, after, leave + to, service + onward):
         leave = before.earliest_depart
@@ -223,7 +225,7 @@ def _in_time(node: Record, after: Record, arrive: float, minutes_to_next: float)
     return is_in_time(node, arrive, SLACK) and reach <= after.latest_arrival + SLACK and reach < inf
 
 
-@inner
+@outlined
 def _unloadable(
     instance: Instance, truck: Record, tour: Record, visits: Records, position: int, customer: int, wanted: float
 ) -> float:

@@ -18,6 +18,7 @@ class Member:
     """A plan in the search's terms. `missing` has the quantity that each unserved customer lacks."""
 
     sequences: Sequence[StopSequence]
+    tour_costs: Sequence[float]
     missing: Mapping[int, float]
     shortfall: float
     cost: float
@@ -27,17 +28,19 @@ class Member:
         """A copy of a solution that no later edit touches."""
         sizes, trucks, orders = solution.tours["size"], solution.tours["truck"], solution.orders
         nodes, quantities = solution.visits["node"], solution.visits["quantity"]
+        slots = np.flatnonzero(sizes[:-1])
         sequences = [
             (
                 int(trucks[slot]),
                 nodes[slot, 1 : sizes[slot] + 1].tolist(),
                 quantities[slot, 1 : sizes[slot] + 1].tolist(),
             )
-            for slot in np.flatnonzero(sizes[:-1]).tolist()
+            for slot in slots.tolist()
         ]
         unserved = np.flatnonzero(orders["unserved"])
         missing = dict(zip(unserved.tolist(), orders["missing"][unserved].tolist(), strict=True))
-        return cls(sequences, missing, float(solution.totals["shortfall"][0]), float(solution.totals["cost"][0]))
+        totals, costs = solution.totals[0], solution.tours["cost"][slots].tolist()
+        return cls(sequences, costs, missing, float(totals["shortfall"]), float(totals["cost"]))
 
     @property
     def rank(self) -> tuple[float, float]:

@@ -4,7 +4,9 @@ While the tours have slack, two of them may also swap tails, and one may change 
 reach plans that moving one customer at a time cannot.
 """
 
-from ...compiled.jit import inline, inner
+import numpy as np
+
+from ...compiled.jit import inline, inner, outlined
 from ..packed.instance import Instance, is_customer, is_depot
 from ..packed.rules import has_rules
 from ..packed.solution import Solution, copy_tour, scratch_slot
@@ -19,7 +21,7 @@ TAIL_SWAP_RATE = 0.25
 WHOLE_TRIPS_RATE = 0.5  # of tail swaps: how often tours with reloads swap whole trips
 RETYPE_RATE = 0.15
 UNSERVED_TRIED = 5
-EXCHANGE_RATE = 0.8  # on a fleet that is too small: how often the unserved from anywhere may replace any others
+REPLACE_RATE = 0.8  # on a fleet that is too small: how often the unserved from anywhere may replace any others
 
 
 @inner
@@ -27,8 +29,8 @@ def ruin(instance: Instance, solution: Solution, draft: Draft) -> None:
     """Take some customers near a random one out of their tours, and queue them with a few that are unserved."""
     state, totals = draft.state[0], solution.totals[0]
     seed = below(state, instance.customers)
-    if 0 < totals.shortfall <= state.least_shortfall and uniform(state) < EXCHANGE_RATE:
-        _queue_any_unserved(instance, solution, draft)
+    if 0 < totals.shortfall <= state.least_shortfall and uniform(state) < REPLACE_RATE:
+        _queue_any_unserved(instance, solution, draft, below(state, instance.customers), np.int64(UNSERVED_TRIED))
     elif totals.shortfall > 0:
         seed = _queue_unserved(instance, solution, draft, seed)
     invite(instance.rules, instance, solution, draft, seed)
@@ -68,27 +70,22 @@ def ruin(instance: Instance, solution: Solution, draft: Draft) -> None:
 def _queue_unserved(instance: Instance, solution: Solution, draft: Draft, seed: int) -> int:
     """Queue one unserved customer from anywhere and a few from near the seed. Half the time the first is the seed."""
     state = draft.state[0]
-    for offset in range(instance.customers):
-        customer = (seed + offset) % instance.customers
-        if _is_left_out(instance, solution, customer) and not draft.customer_marks[customer].hopeless:
-            enqueue(draft, customer)
-            seed = customer if uniform(state) < 0.5 else seed
-            break
+    _queue_any_unserved(instance, solution, draft, seed, np.int64(1))
+    if state.pending > 0 and uniform(state) < 0.5:
+        seed = int(np.int64(draft.pending[0]))
     for customer in instance.neighbours[seed]:
         if _is_left_out(instance, solution, customer) and state.pending < UNSERVED_TRIED:
             enqueue(draft, customer)
     return seed
 
 
-@inline
-def _queue_any_unserved(instance: Instance, solution: Solution, draft: Draft) -> None:
-    state = draft.state[0]
-    first = below(state, instance.customers)
+@outlined
+def _queue_any_unserved(instance: Instance, solution: Solution, draft: Draft, first: int, most: int) -> None:
     for offset in range(instance.customers):
-        customer = (first + offset) % instance.customers
+        customer = np.uint32((first + offset) % instance.customers)
         if _is_left_out(instance, solution, customer) and not draft.customer_marks[customer].hopeless:
             enqueue(draft, customer)
-            if state.pending == UNSERVED_TRIED:
+            if draft.state[0].pending == most:
                 break
 
 
@@ -149,7 +146,7 @@ def _swap_tails(instance: Instance, solution: Solution, slot: int, cut: int, oth
     _graft(instance, solution, other, other_cut, scratch, cut)
 
 
-@inner
+@outlined
 def _graft(instance: Instance, solution: Solution, slot: int, cut: int, source: int, source_cut: int) -> None:
     tail = solution.tours[source].size - source_cut
     for offset in range(1, tail + 2):
@@ -177,7 +174,7 @@ def _retype(instance: Instance, solution: Solution, draft: Draft) -> None:
     _rebase(instance, solution, slot)
 
 
-@inner
+@outlined
 def _rebase(instance: Instance, solution: Solution, slot: int) -> None:
     """Move a tour's start, reloads and end to those of its truck."""
     tour = solution.tours[slot]

@@ -12,12 +12,14 @@ from ..packed.instance import Instance
 from ..packed.timetable import StopSequence
 from .population import Member, Population
 from .recombination import Recombination
-from .walker import Cooling, Walker
+from .squeeze import squeezed
+from .walker import PAIRS, Cooling, Walker
 
 # Temperatures, in the cost of driving an average leg.
 HOT = 2.2  # from nothing
-MILD = 0.5  # from two plans crossed
+MILD = 0.3  # from two plans crossed
 WARM = 0.35  # from a plan that is to be refined
+SQUEEZING, RELEASED = 1.0, 0.15  # under tighter limits, and from there
 COOL = 0.05
 COLD = 0.01
 
@@ -28,6 +30,8 @@ SHORT_RUN = 0.8  # a short annealing takes this many iterations times the square
 SPLIT_HEAT, SPLIT_RUN = 0.4, 4.0
 FEWEST_RUNS, MOST_RUNS = 12, 160
 FOUNDERS = 0.25  # the share of the short annealings that fill the population
+CROSS_RUN = 0.4  # of a short annealing, for one that starts from a cross
+UNTIMED_PAIRS = 30  # for their exchanges if there are no windows, as recreating then finds most of them
 STAGES = 20  # of a long annealing
 RECOMBINATIONS = 5
 RECOMBINE_AFTER = 2000  # iterations at the least, since fewer find too few new tours
@@ -35,6 +39,10 @@ KEEP_BELOW = 1.0  # the reduced cost, in legs, under which a tour is worth pooli
 POOL_SIZE = 100_000
 PARTITION_WORK = 800  # for each iteration since the last recombination
 MOST_PARTITION_WORK = 10**9
+REFINING_WORK = 1000  # for each iteration of a short annealing
+REFINE_AFTER = 1000  # iterations at the least, since less work does not pay for setting it up
+SQUEEZE_STAGE, SQUEEZE_SHARE = 10, 0.15  # when a long annealing is squeezed, and for what share of the budget
+SQUEEZE_EVERY, SQUEEZED = 4, 0.7  # one in so many short annealings is squeezed, for this share of it
 INSIST_UNTIL = 0.25  # the share of the budget in which nothing counts as much as serving one more
 POOL_FROM = 0.3  # the share of a long annealing that is too hot to pool tours from
 
@@ -66,7 +74,7 @@ class Strategy:
         self.walkers[0].restart(start)
         self.best = Member.of(self.walkers[0].walk.best)
         self.leg_cost = self.walkers[0].leg_cost()
-        self.recombination = Recombination(instance)
+        self.recombination = Recombination(instance, self.rng)
         self.recombined_at = 0
         self.recombining_seconds = 0.0
 
@@ -102,18 +110,17 @@ class Strategy:
     def _anneal_once(self, hottest: float) -> None:
         """Cool in stages. After each, the threads all go on from the best of them, or from a recombination."""
         threads = len(self.walkers)
-        ends = np.linspace(self.progress, POLISH, STAGES + 1)[1:].tolist()
         temperatures = np.geomspace(hottest, COOL, STAGES + 1).tolist()
         recombine_after = np.linspace(STAGES // 2, STAGES - 1, RECOMBINATIONS).round()
-        starts: list[Start] = [self.best.sequences] * threads
-        for stage, until in enumerate(ends):
+        starts: Sequence[Start] = [self.best.sequences] * threads
+        for stage in range(STAGES):
+            may_squeeze = stage == SQUEEZE_STAGE and not self.start
+            if may_squeeze and self._squeeze([self.best.sequences] * threads, self.progress + SQUEEZE_SHARE):
+                starts = [self.best.sequences] * threads
+            until = self.progress + (POLISH - self.progress) / (STAGES - stage)
             keep_below = self._keep_below() if until > POOL_FROM else -inf
-            self._cool(
-                starts,
-                Cooling(
-                    min(until, 1.0), temperatures[stage], temperatures[stage + 1], keep_below, self._least_shortfall()
-                ),
-            )
+            hot, cool = temperatures[stage : stage + 2]
+            self._cool(starts, Cooling(min(until, 1.0), hot, cool, keep_below, self._least_shortfall()))
             if stage in recombine_after and (better := self._recombine()):
                 starts = [better] * threads
             elif stage == STAGES - 1:
@@ -126,22 +133,55 @@ class Strategy:
                 starts = [None]
         self._cool(starts, Cooling(1.0, COOL, COLD, least_shortfall=self._least_shortfall()))
 
-    def _breed(self, generations: int, founding_heat: float, crossing_heat: float) -> None:
-        """Fill a population with short annealings, and then anneal its crosses and recombinations."""
+    def _breed(self, runs: int, founding_heat: float, crossing_heat: float) -> None:
+        """Fill a population with short annealings, and then anneal its crosses and recombinations for shorter still."""
         threads = len(self.walkers)
-        founding = round(FOUNDERS * generations)
+        founding = round(FOUNDERS * runs)
+        lengths = [1.0] * founding + [CROSS_RUN] * round((runs - founding) / CROSS_RUN)
         population = Population(self.instance, founding * threads, self.rng)
-        recombine_before = np.linspace(founding, POLISH * generations - 1, RECOMBINATIONS).round()
-        for generation in range(generations):
+        recombine_before = np.linspace(founding, POLISH * len(lengths) - 1, RECOMBINATIONS).round()
+        pairs = PAIRS if self.instance.timed else UNTIMED_PAIRS
+        for generation, length in enumerate(lengths):
             if self.progress >= 1:
                 return
-            starts: list[Start] = [self.start if generation < founding else population.cross() for _ in range(threads)]
-            heat = founding_heat if generation < founding else crossing_heat
-            if generation in recombine_before and (better := self._recombine()):
-                starts[0], heat = better, min(heat, WARM)
-            until = 1 - (1 - self.progress) * (1 - 1 / (generations - generation))
-            for member in self._cool(starts, Cooling(until, heat, COOL, self._keep_below(), self._least_shortfall())):
-                population.add(member, until)
+            is_founding = generation < founding
+            starts = [self.start if is_founding else population.cross() for _ in range(threads)]
+            heat = founding_heat if is_founding else crossing_heat
+            better = self._recombine() if generation in recombine_before else []
+            began, done = self.progress, self.walkers[0].done
+            share = (1 - began) * length / sum(lengths[generation:])
+            if better:
+                starts[0] = better
+            elif generation % SQUEEZE_EVERY == 1 and (tight := self._squeeze(starts, began + SQUEEZED * share)):
+                starts, heat = [member.sequences for member in tight], RELEASED
+            cooling = Cooling(began + share, heat, COOL, self._keep_below(), self._least_shortfall(), pairs)
+            members = self._cool(starts, cooling)
+            for member in self._refined(members, self.walkers[0].done - done):
+                population.add(member, began + share)
+
+    def _squeeze(self, starts: Sequence[Sequence[StopSequence]], until: float) -> list[Member]:
+        """Anneal under a limit that the best plan breaks. Nothing is done if it has nothing to save in that way."""
+        tight = squeezed(self.instance, self.best, self.leg_cost, self.rng)
+        if tight is None:
+            return []
+        # Where trucks are lacking, the last tours are left out.
+        largest_first = [sorted(start, key=lambda tour: -len(tour[1])) for start in starts]
+        cooling = Cooling(min(until, 1.0), SQUEEZING, RELEASED, self._keep_below(), self._least_shortfall())
+        for walker in self.walkers:
+            walker.switch_to(tight)
+        members = self._cool(largest_first, cooling)
+        for walker in self.walkers:
+            walker.switch_to(self.instance)
+        return members
+
+    def _refined(self, members: Sequence[Member], iterations: int) -> Sequence[Member]:
+        """The first of these plans, which took so many iterations, may take better tours from the pool."""
+        first, *others = members
+        if iterations < REFINE_AFTER or self.progress >= 1:
+            return members
+        if better := self.recombination.refine(first, self.leg_cost, REFINING_WORK * iterations):
+            return [*self._cool([better], Cooling(0.0, COLD, COLD)), *others]
+        return members
 
     def _cool(self, starts: Sequence[Start], cooling: Cooling) -> list[Member]:
         """Anneal from each start, side by side. The first runs on the calling thread, where Ctrl-C arrives."""

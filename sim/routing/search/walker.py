@@ -12,11 +12,14 @@ from ..packed.instance import Instance
 from ..packed.timetable import StopSequence
 from .annealing import anneal
 from .population import Member
-from .walk import load, new_walk
+from .start import given_stops
+from .walk import new_walk
 
 INNER_WEIGHT = 0.7  # of the legs between customers, in the cost of a typical leg
 SLICE = 2000  # iterations
 SLICE_SECONDS = 0.005
+PAIRS = 80  # of customers, that one exchange may try
+NO_STOPS = given_stops([])
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Cooling:
     coolest: float
     keep_below: float = -inf  # the reduced cost, in legs, under which a tour goes into the pool
     least_shortfall: float = 0.0  # at which it stops insisting on serving more
+    pairs: int = PAIRS
 
 
 class Walker:
@@ -41,17 +45,18 @@ class Walker:
 
     def restart(self, sequences: Sequence[StopSequence]) -> None:
         """Move to these tours, repaired and completed, and forget the best solution so far."""
-        trucks = np.array([truck for truck, _, _ in sequences], np.int64)
-        ends = np.cumsum([len(nodes) for _, nodes, _ in sequences], dtype=np.int64)
-        nodes = np.array([node for _, nodes, _ in sequences for node in nodes], np.int64)
-        quantities = np.array([part for _, _, quantities in sequences for part in quantities], np.float64)
-        load(self.instance, self.walk, trucks, ends, nodes, quantities)
-        anneal(self.instance, self.walk, 0, 1.0, 1.0, 0.0, -inf)
+        anneal(self.instance, self.walk, given_stops(sequences), 0, 1.0, 1.0, 0.0, -inf)
+
+    def switch_to(self, instance: Instance) -> None:
+        """The same problem with other limits, under which tours must be priced anew. A restart must follow."""
+        self.walk.prices["signature"] = 0
+        self.instance = instance
 
     def cool(self, cooling: Cooling, leg_cost: float, after_slice: Callable[[], None] | None) -> Member:
         """Anneal from where the walk stands. Returns the best plan since the last restart."""
         budget = self.budget
         self.walk.draft.state["least_shortfall"] = cooling.least_shortfall
+        self.walk.draft.state["pairs"] = cooling.pairs
         first = budget.progress(self.done)
 
         def temperature(progress: float) -> float:
@@ -67,7 +72,7 @@ class Walker:
             after = progress + max(count / budget.iterations, count * self.seconds_each / budget.seconds)
             temperatures = temperature(progress), temperature(after)
             began = time.perf_counter()
-            anneal(self.instance, self.walk, count, *temperatures, leg_cost, cooling.keep_below * leg_cost)
+            anneal(self.instance, self.walk, NO_STOPS, count, *temperatures, leg_cost, cooling.keep_below * leg_cost)
             self.seconds_each = (time.perf_counter() - began) / count
             self.done += count
             if after_slice:

@@ -35,11 +35,19 @@ class Partitioning(NamedTuple):
 
 
 @kernel
-def partition(problem: Partitioning, bound: float, work: int, chosen: Records) -> tuple[int, int]:
-    """Look for columns that cost less than `bound`. Returns how many it put in `chosen`, and the work left."""
+def partition(
+    problem: Partitioning, bound: float, work: int, chosen: Records, root_steps: int, root_prices: Floats
+) -> tuple[int, int]:
+    """Look for columns that cost less than `bound`. Returns how many it put in `chosen`, and the work left.
+
+    The rows' prices are improved for `root_steps` before any branching, and then copied to `root_prices`.
+    """
     columns, levels = problem.columns, problem.levels
     found = 0
     depth = np.int64(0)
+    _relax(problem, depth, bound, root_steps)
+    for row in range(len(root_prices)):
+        root_prices[row] = problem.prices[0, row]
     patience = 0  # how often a branch may stray from the advice
     exhaustive = True
     everything = levels[0].size
@@ -74,12 +82,6 @@ def partition(problem: Partitioning, bound: float, work: int, chosen: Records) -
             patience += 1 + patience // 2
             exhaustive = True
     return int(found), work
-
-
-@kernel
-def improve_prices(problem: Partitioning, bound: float, steps: int) -> float:
-    """Take more care over the first level's prices than the search does. Returns the lower bound."""
-    return _relax(problem, np.int64(0), bound, steps)[0]
 
 
 @inner

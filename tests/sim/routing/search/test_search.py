@@ -11,6 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from cityhaul.scenarios import read_instance
 from cityhaul.sim.routing import Interrupted, Stop, Tour, check_plan, route, schedule, tour_cost
+from cityhaul.sim.routing.search.repartition import Choice, Repartition
 from cityhaul.sim.routing.set_partition.partition import LEVEL, ROW, Partitioning, partition
 from cityhaul.sim.routing.set_partition.pool import COLUMN
 
@@ -61,8 +62,27 @@ def test_set_partitioning_equals_highs(seed):
     covered = np.concatenate([[*tour, customers] for tour in tours]).astype(np.int32)
     chosen = np.zeros(20, COLUMN)
     problem = Partitioning(columns, rows, covered, np.zeros((20, len(rows))), levels)
-    found, work_left = partition(problem, costs[-4:].sum() + 1, 10**9, chosen)
+    found, work_left = partition(problem, costs[-4:].sum() + 1, 10**9, chosen, 0, np.zeros(len(rows)))
     assert work_left > 0 and chosen["cost"][:found].sum() == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_partitioning_a_few_tours_at_a_time_mends_every_district(seed):
+    """Each has four customers, whom two tours serve in one of three ways. The plan starts with the first."""
+    rng, districts = np.random.default_rng(seed), 30
+    pairs = np.array([[0, 1], [2, 3], [0, 2], [1, 3], [0, 3], [1, 2]])
+    covered = np.full((districts, len(pairs), 3), 4 * districts, np.int32)
+    covered[:, :, :2] = 4 * np.arange(districts)[:, None, None] + pairs
+    costs = rng.uniform(10, 20, (districts, 3, 2))
+    columns, rows = np.zeros(costs.size, COLUMN), np.zeros(4 * districts + 1, ROW)
+    columns["cost"], columns["first"] = costs.ravel(), 3 * np.arange(costs.size)
+    columns["end"] = columns["first"] + 3
+    rows["need"], rows["limit"][-1] = [1] * 4 * districts + [2 * districts], True
+    start = columns.reshape(costs.shape)[:, 0].ravel()
+    plan = Repartition(Choice(columns, covered.ravel(), rows, np.zeros(len(rows))), start, 1.0, rng).run(3 * 10**7)
+    served = [covered.ravel()[tour["first"] : tour["end"] - 1] for tour in plan]
+    assert sorted(np.concatenate(served)) == list(range(4 * districts))
+    assert plan["cost"].sum() == pytest.approx(costs.sum(axis=2).min(axis=1).sum())
 
 
 @needs_shared
