@@ -115,7 +115,7 @@ CUSTOMER_COLUMNS = (
     Column("earliest", "clock", 0.0, "window_start opens", usual=_OPENS),
     Column("latest", "clock", inf, "window_end closes", usual=_CLOSES),
     Column("service_minutes", default=0.0, usual=_SERVICE, measure="min"),
-    Column("service_minutes_per_unit", default=0.0, measure="min"),
+    Column("service_minutes_per_unit", default=0.0, measure="min/unit"),
     Column("soft", "flag", False),
     Column("early_cost_per_minute", default=0.0, measure="per minute"),
     Column("late_cost_per_minute", default=0.0, measure="per minute"),

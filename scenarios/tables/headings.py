@@ -12,6 +12,9 @@ LONGEST_HEADER = 200
 MINUTES_AND_SECONDS = "mmss"
 
 _BRACKETS = re.compile(r"(.*)[(\[{（]([^()\[\]{}（）]*)[)\]}）]\W*", re.DOTALL)
+_PER = re.compile(r"/|(?<![^\W_])(?i:per)(?![^\W_])|(?<=[a-z])Per(?=[A-Z])")
+_SEVERAL = re.compile(r"(?:(?<=/)|(?<=per))[ _]*([1-9][0-9]{0,3})[ _]*(?=[^\W\d_]+$)", re.IGNORECASE)  # per 100 km
+_RATES = ("per km", "per hour", "per minute", "kg/km", "min/unit")
 _HOURLY = "vehh vehhr vehhour vehicleshour vph pcuh pcuhr pceh pcph carsh carshour tripsh tripshour h hr hour hourly"
 
 
@@ -28,6 +31,7 @@ def _spelt(sizes: dict[str, float]) -> dict[str, float]:
 # For each unit in which a column is kept, the size of every unit that it may be written in.
 _SIZES = {
     "min": _spelt(MINUTES) | {"m": 1.0, MINUTES_AND_SECONDS: 1.0, "fractionofaday": 1440.0},
+    "min/unit": _spelt(MINUTES),
     "km": _spelt(KM),
     "m": {word: 1000 * size for word, size in _spelt(KM).items()} | {"cm": 0.01, "mm": 0.001},
     "t": {header_key(word): size / 1000 for word, (kind, size) in LOAD_UNITS.items() if kind == "weight" and size},
@@ -37,9 +41,10 @@ _SIZES = {
     "per hour": {word: 60 / size for word, size in _spelt(MINUTES).items()},
     "per minute": {word: 1 / size for word, size in _spelt(MINUTES).items()},
     "kg/km": {
-        f"{weight}{between}{word}": kg / km
-        for weight, kg in (("kg", 1.0), ("g", 0.001))
-        for between in ("", "per", "co2")
+        f"{weight}{gas}{per}{word}": kg / km
+        for weight, kg in (("kg", 1.0), ("g", 0.001), ("grams", 0.001))
+        for gas in ("", "co2", "co2e")
+        for per in ("", "per")
         for word, km in _spelt(KM).items()
         if km >= 1
     },
@@ -63,19 +68,44 @@ def heading(text: str, measure: str = "") -> Heading:
     if len(text) > LONGEST_HEADER:
         return Heading(key, key, "")
     name, unit = split_brackets(text)
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", name)))
-    if measure.startswith("per") and not re.search(r"/|\bper\b", unit):
+    if measure.startswith("per") and not re.search(r"/\s*\w|\bper\b", unit):
         unit = ""  # a currency
+    if unit == "s" and f"{name}(s)" in text and size_in(_last_word(_PER.split(name)[0]), "min/unit"):
+        unit = ""  # a plural, as in `Minutes per pallet(s)`
     if unit and not _NO_UNIT.fullmatch(header_key(unit)):
         return Heading(key, header_key(name), unit)
-    for count in (3, 2, 1):
+    return Heading(key, *_stem_and_unit(name, measure))
+
+
+def _stem_and_unit(name: str, measure: str) -> tuple[str, str]:
+    """Of a header that has no unit in brackets."""
+    if measure == "min/unit" and len(sides := _PER.split(name)) == 2 and not size_in(_last_word(name), measure):
+        time, each = _last_word(sides[0]), " ".join(_words(sides[1]))
+        return header_key(name), f"{time} per {each}" if size_in(time, measure) else ""
+    if measure in _RATES and (several := _SEVERAL.search(name)):
+        stem, unit = _stem_and_unit(_SEVERAL.sub(" ", name), measure)
+        if unit:
+            *amount, one = (word for word in unit.split() if word.lower() != "per")
+            return stem, " ".join([*amount, "per", several[1], one])
+    if measure.startswith("per") and not _PER.search(name) and _last_word(name).lower() in ("s", "min"):
+        return header_key(name), ""  # as in `Hourly cost £s` and `Hourly rate min`
+    words = _words(name)
+    for count in (4, 3, 2, 1):
         last = words[-count:]
         if header_key("".join(last)) in _SIZES.get(measure, ()):
             stem = words[:-count]
             if stem and stem[-1].lower() == "in":
                 stem.pop()
-            return Heading(key, header_key("".join(stem) or name), " ".join(last))
-    return Heading(key, header_key(name), "")
+            return header_key("".join(stem) or name), " ".join(last)
+    return header_key(name), ""
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", name)))
+
+
+def _last_word(name: str) -> str:
+    return "".join(_words(name)[-1:])
 
 
 def split_brackets(text: str) -> tuple[str, str]:
@@ -86,8 +116,13 @@ def split_brackets(text: str) -> tuple[str, str]:
 
 def size_in(unit: str, measure: str) -> float | None:
     """How many of `measure` this unit is; None if it is not known as one of that kind."""
+    if measure in _RATES and (several := _SEVERAL.search(unit)):
+        size = size_in(_SEVERAL.sub(" ", unit), measure)
+        return size and size / int(several[1])
     if measure.startswith("per"):
-        unit = re.split(r"/|\bper\b", unit)[-1]
+        unit = _PER.split(unit)[-1]
+    elif measure == "min/unit":
+        unit = _PER.split(unit)[0]
     return _SIZES.get(measure, {}).get(header_key(re.sub(r"\b(in|per|an)\b", "", unit)))
 
 

@@ -133,7 +133,7 @@ def _parser(table: Table, column: Column, mark: str | None, size: float) -> Call
     if column.is_numeric:
         if max(-column.least, column.most) < 1000 * size:  # so that 48.123 and 48,123 cannot be thousands
             return lambda cell: size * parse_number(cell.replace(",", "."), ".")
-        if column.measure == "min":
+        if column.measure in ("min", "min/unit"):
             from_minutes = header_key(table.units.get(column.name, "")) == MINUTES_AND_SECONDS
             return partial(_duration, mark, size, from_minutes)
         return lambda cell: size * parse_number(cell, mark)

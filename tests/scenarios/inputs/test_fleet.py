@@ -74,7 +74,23 @@ def test_a_size_in_a_small_unit_may_run_to_thousands(town, problems, header, col
         ("fleet", "co2_kg_per_km", "CO2 g per mile", 0.12 / 1.609344),
         ("fleet", "cost_per_hour", "Wage (£/min)", 7200),
         ("fleet", "cost_per_hour", "Wage (£)", 120),
+        ("fleet", "cost_per_hour", "Hourly cost £s", 120),
+        ("fleet", "cost_per_hour", "Hourly rate min", 120),
+        ("fleet", "cost_per_hour", "Wage per min", 7200),
+        ("fleet", "cost_per_hour", "Cost per 15 min", 480),
+        ("fleet", "cost_per_km", "Cost per 100 km", 1.2),
+        ("fleet", "cost_per_km", "Fuel (€/100km)", 1.2),
+        ("fleet", "co2_kg_per_km", "g CO2 per km", 0.12),
+        ("fleet", "co2_kg_per_km", "Emits (grams CO2e/km)", 0.12),
+        ("fleet", "co2_kg_per_km", "co2_kg_per_100km", 1.2),
         ("customers", "late_cost_per_minute", "Penalty (€/h)", 2),
+        ("customers", "late_cost_per_minute", "Penalty per 15 min", 8),
+        ("customers", "service_minutes", "Service minute(s)", 120),
+        ("customers", "service_minutes", "Min stop time(s)", 2),
+        ("customers", "service_minutes_per_unit", "Minutes per pallet(s)", 120),
+        ("customers", "service_minutes_per_unit", "Seconds per case", 2),
+        ("customers", "service_minutes_per_unit", "Minutes per 100 kg", 1.2),
+        ("customers", "service_minutes_per_unit", "Unload (s/case)", 2),
         ("customers", "service_minutes_per_unit", "Each case (s)", 2),
     ],
 )
@@ -82,3 +98,7 @@ def test_a_rate_is_converted_from_the_unit_of_its_header(town, table, column, he
     text = {"fleet": f"count,{header}\n1,120\n", "customers": f"id,node,{header}\nshop,3,120\n"}[table]
     scenario = town({f"columns.{table}.{column}": header}, **{table: text})
     assert getattr(scenario, table)[column].tolist() == pytest.approx([expected])
+
+
+def test_a_price_in_a_currency_with_a_slash_is_read(town):
+    assert town(fleet="count,Hourly rate (S/)\n1,120\n").fleet["cost_per_hour"].tolist() == [120]
