@@ -47,8 +47,7 @@ def read_extract(path: Path, reader: TagReader, region: Region | None) -> Extrac
     """With a `region`, only the ways that have a node in it."""
     with as_input_error(path.name):
         reading = _ExtractReader(*open_extract(path), reader, region, path.name)
-        reading.read_relations()
-        reading.read_ways()
+        reading.read_objects()
         reading.read_missing_places(always=extension(path) != ".pbf")
     return reading.extract
 
@@ -84,47 +83,27 @@ class _ExtractReader:
         self._reader = reader
         self._region = region
         self._name = name
+        self._known_relations: set[int] = set()
 
-    def read_relations(self) -> None:
-        source = self._osmium.FileProcessor(self._file, self._osmium.osm.RELATION)
-        seen = set()
-        for relation in source.with_filter(self._osmium.filter.KeyFilter("type")):
-            kind = relation.tags["type"]
-            if relation.deleted or relation.id in seen:
-                continue
-            if kind.startswith("restriction"):
-                self.extract.restrictions.append(_restriction(relation))
-            elif kind == "multipolygon" and water_kind(relation.tags) == "area":
-                ways = [member for member in relation.members if member.type == "w"]
-                inner = [way.ref for way in ways if way.role == "inner"]
-                self.extract.water_relations.append(
-                    WaterRelation([way.ref for way in ways if way.role != "inner"], inner)
-                )
-            seen.add(relation.id)
-
-    def read_ways(self) -> None:
-        """And the nodes that have a signal, a sign or a barrier. The ways of a lake need have no tags."""
+    def read_objects(self) -> None:
+        """Roads, water, restrictions, and the nodes that have a signal, a sign or a barrier."""
         osmium, extract = self._osmium, self.extract
-        source = osmium.FileProcessor(self._file, osmium.osm.NODE | osmium.osm.WAY).with_locations("sparse_mem_array")
-        source = source.with_filter(osmium.filter.KeyFilter(*POINT_KEYS).enable_for(osmium.osm.NODE))
-        for item in source.with_filter(osmium.filter.KeyFilter("highway", *WATER_KEYS).enable_for(osmium.osm.WAY)):
+        source = self._with_points(osmium.osm.WAY | osmium.osm.RELATION).with_locations("sparse_mem_array")
+        source = source.with_filter(osmium.filter.KeyFilter("highway", *WATER_KEYS).enable_for(osmium.osm.WAY))
+        for item in source.with_filter(osmium.filter.KeyFilter("type").enable_for(osmium.osm.RELATION)):
             if item.deleted:
                 continue
             if item.is_node():
                 tags = dict(item.tags)
                 if control_kind(tags) or node_signs(tags):
                     extract.points[item.id] = tags
+            elif item.is_relation():
+                self._add_relation(item)
             elif "highway" in item.tags:
                 self._add_road(item)
             elif kind := water_kind(item.tags):
                 extract.water_ways[item.id] = WaterWay(kind, self._nodes(item), item.tags.get("width", ""))
-        shores = {way for relation in extract.water_relations for ways in relation for way in ways if way > 0}
-        if shores := shores - set(extract.water_ways):
-            ways = osmium.FileProcessor(self._file, osmium.osm.WAY).with_filter(osmium.filter.IdFilter(shores))
-            for way in ways:
-                nodes = [node.ref for node in way.nodes]
-                extract.water_ways[way.id] = WaterWay("shore", nodes, "")
-                self._locate(nodes, source.node_location_storage)
+        self._read_shores(source.node_location_storage)
 
     def read_missing_places(self, *, always: bool) -> None:
         """The slow way, for nodes that come after their ways (Overpass) or have negative ids (an editor's new ones)."""
@@ -138,6 +117,42 @@ class _ExtractReader:
             for node in self._osmium.FileProcessor(self._file, self._osmium.osm.NODE):
                 if node.id in missing and node.location.valid():
                     extract.places[node.id] = (node.lon, node.lat)
+
+    def _with_points(self, kinds: Any) -> Any:
+        """A pass over objects of these kinds, and over the nodes that may be signals, signs or barriers.
+
+        No other thread runs while osmium skips objects. Without those nodes, a large file would stop all signs of life.
+        """
+        osmium = self._osmium
+        source = osmium.FileProcessor(self._file, osmium.osm.NODE | kinds)
+        return source.with_filter(osmium.filter.KeyFilter(*POINT_KEYS).enable_for(osmium.osm.NODE))
+
+    def _read_shores(self, locations: Any) -> None:
+        """The ways of a lake need have no tags."""
+        osmium, extract = self._osmium, self.extract
+        shores = {way for relation in extract.water_relations for ways in relation for way in ways if way > 0}
+        shores -= set(extract.water_ways)
+        if not shores:
+            return
+        is_shore = osmium.filter.IdFilter(shores).enable_for(osmium.osm.WAY)
+        for item in self._with_points(osmium.osm.WAY).with_filter(is_shore):
+            if item.is_way():
+                nodes = [node.ref for node in item.nodes]
+                extract.water_ways[item.id] = WaterWay("shore", nodes, "")
+                self._locate(nodes, locations)
+
+    def _add_relation(self, relation: Any) -> None:
+        if relation.id in self._known_relations:
+            return
+        self._known_relations.add(relation.id)
+        kind = relation.tags["type"]
+        if kind.startswith("restriction"):
+            self.extract.restrictions.append(_restriction(relation))
+        elif kind == "multipolygon" and water_kind(relation.tags) == "area":
+            ways = [member for member in relation.members if member.type == "w"]
+            outer = [way.ref for way in ways if way.role != "inner"]
+            inner = [way.ref for way in ways if way.role == "inner"]
+            self.extract.water_relations.append(WaterRelation(outer, inner))
 
     def _add_road(self, way: Any) -> None:
         extract = self.extract
