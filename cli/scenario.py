@@ -65,13 +65,13 @@ def check(scenario: ScenarioName, changes: Changes = None) -> None:
 def _describe(loaded: "Scenario", *, everyone_served: bool = True) -> None:
     """The warnings were given on standard error as the files were read, and come last here, where the eye falls."""
     from ..scenarios.coverage import ban_warnings, coverage_lines, price_notes
-    from ..scenarios.scenario import reading_of
+    from ..scenarios.scenario import reading_of, warnings_of
     from ..scenarios.starter.column_lines import header_lines
     from ..scenarios.totals import freight_totals
 
     reading = reading_of(loaded)
     buts = [] if everyone_served else ["not everyone can be served"]
-    warnings = [*reading.warnings, *ban_warnings(loaded)]
+    warnings = [*warnings_of(loaded), *ban_warnings(loaded)]
     if warnings:
         buts.append(f"check {how_many_warnings(warnings)} first")
     network, day = loaded.network, loaded.settings.day.model_dump()

@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..sim.errors import InputError
+from ..sim.errors import InputError, InputWarning
 from ..sim.network import Network
 from ..sim.periods import Periods
 from ..sim.ticker import working
@@ -21,6 +22,7 @@ from .inputs.first_look import check_tables_first
 from .inputs.freight import Freight, build_freight
 from .inputs.moved_sites import without_old_places
 from .inputs.networks import NetworkSource, build_network
+from .inputs.policies import closure_warnings
 from .inputs.record import Reading, with_stated_weights
 from .inputs.rules import ScenarioRules, scenario_rules
 from .inputs.sources import FILE_SETTINGS, file_setting, input_sources
@@ -215,6 +217,12 @@ def reading_of(scenario: Scenario) -> Reading:
     return scenario._reading
 
 
+def warnings_of(scenario: Scenario) -> tuple[str, ...]:
+    """What may have been misread, or will not be simulated as it was written."""
+    policies = rules_of(scenario).policies if scenario.settings.closures else ()
+    return (*scenario._reading.warnings, *closure_warnings(policies, scenario.settings))
+
+
 def rules_of(scenario: Scenario) -> ScenarioRules:
     """Its areas, bans, closures, charges, docks, bays and kerbs, by position."""
     return scenario._rules
@@ -234,7 +242,8 @@ def _checked(scenario: Scenario) -> Scenario:
     """Areas, bans, closures and charges can be checked only against all the other inputs."""
     settings = scenario.settings
     if settings.areas or settings.bans or settings.closures or settings.charges:
-        rules_of(scenario)
+        for text in closure_warnings(rules_of(scenario).policies, settings):
+            warnings.warn(text, InputWarning, stacklevel=3)
     return scenario
 
 

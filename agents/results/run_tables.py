@@ -12,7 +12,7 @@ from ...scenarios import Scenario
 from ...scenarios.coverage import price_notes
 from ...scenarios.fingerprint import fingerprint, input_digests
 from ...scenarios.inputs.column_families import window_columns
-from ...scenarios.scenario import reading_of
+from ...scenarios.scenario import reading_of, warnings_of
 from ...scenarios.streets.names import street_names
 from ...scenarios.totals import freight_totals
 from ..settled import SettledCity
@@ -61,7 +61,7 @@ def finished_run(city: SettledCity, days: Sequence[dict[str, Any]], last_day: Da
         "fingerprint": fingerprint(scenario),
         "inputs": input_digests(scenario),
         "notes": [*scenario.notes, *price_notes(scenario)],
-        "warnings": list(reading_of(scenario).warnings),
+        "warnings": list(warnings_of(scenario)),
         "totals": freight_totals(scenario),
         "load_unit": reading_of(scenario).load_unit.label,
     }

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ...scenarios import Scenario
-from ...scenarios.scenario import reading_of
+from ...scenarios.scenario import warnings_of
 from ...sim.ticker import working
 from ..pages import Page, ReportTable, Section
 from ..pages.page import Tone
@@ -83,7 +83,7 @@ def conclude(scenario: Scenario, comparison: Comparison, conclusion: Conclusion,
     is_settled = all_settled(results)
     lead = answer if is_settled else f"{answer} Not every case settled; see below."
     tone: Tone = "" if is_settled and comparison.eligible else "bad"
-    page = Page(scenario.settings.name, lead, sections, f"{conclusion.kind} study", tone, reading_of(scenario).warnings)
+    page = Page(scenario.settings.name, lead, sections, f"{conclusion.kind} study", tone, warnings_of(scenario))
     reruns = [(outcome.name, None if outcome.error else outcome.rerun) for outcome in comparison.outcomes]
     study = Study(answer, caveats, results, conclusion.tables, page, reruns)
     if out is not None:

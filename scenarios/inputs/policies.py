@@ -1,7 +1,6 @@
 """A scenario's bans, closures and charges, turned from names and clock times into links, spells and trucks."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Literal, NamedTuple
 
@@ -10,7 +9,7 @@ import pandas as pd
 
 from ...sim.arrays import Flags, Floats
 from ...sim.clock import format_clock
-from ...sim.errors import InputError, InputWarning
+from ...sim.errors import InputError
 from ...sim.network import Network
 from ...sim.times.bans import LinkBan
 from ..maps.areas import Extent, extent_of_links, extent_within
@@ -21,6 +20,9 @@ from ..settings.schema import Settings
 from ..streets.pieces import pieces_of
 from .areas import Outlines, check_area_name, rings_of
 from .freight import Freight
+
+_BY_PERIOD = "is within a period, and cars are assigned by period"
+_OR_QUEUES = "or set traffic.queues = true."
 
 PolicyKind = Literal["ban", "closure", "charge"]
 
@@ -73,7 +75,7 @@ def policies_of(settings: Settings, network: Network, freight: Freight, areas: d
                 where = _extent(rule, network, areas)
                 policies.append(Policy(kind, rule, where, _spells(rule, horizon), _trucks(rule, freight.fleet)))
                 if isinstance(rule, Closure) and not settings.traffic.queues:
-                    _check_whole_periods(rule, policies[-1].spells, settings.day.periods.edges)
+                    _check_whole_periods(rule, settings.day.periods.edges)
             except InputError as error:
                 problems.append(f"[[{kind}s]] number {number}: {error}")
     if problems:
@@ -121,17 +123,25 @@ def _trucks(rule: Ban | Closure | Charge, fleet: pd.DataFrame) -> Flags:
     return fleet["type"].isin(rule.truck_types).to_numpy()
 
 
-def _check_whole_periods(closure: Closure, spells: Sequence[tuple[float, float]], edges: Floats) -> None:
+def closure_warnings(policies: Sequence[Policy], settings: Settings) -> Iterator[str]:
     """Last night's spell may reach into the day. Released scenarios may end that at any time, so it is no error."""
+    for policy in policies:
+        if policy.kind == "closure" and not settings.traffic.queues:
+            for time, nearest in _within_periods(chain(*policy.spells), settings.day.periods.edges):
+                yield (
+                    f"The closure {policy.setting.span}: {time} {_BY_PERIOD}, so they drive as if it were {nearest}. "
+                    f"Try {nearest}, {_OR_QUEUES}"
+                )
+
+
+def _check_whole_periods(closure: Closure, edges: Floats) -> None:
     start = within_day(closure.start, edges[0], edges[-1])
-    todays = [start, start + closure.last_minute - closure.start]
-    for time in [*todays, *chain(*spells)]:
-        if not edges[0] < time < edges[-1] or np.isclose(edges, time).any():
-            continue
-        nearest = format_clock(float(edges[np.argmin(abs(edges - time))]))
-        fault = f"{format_clock(time)} is within a period, and cars are assigned by period"
-        remedy = f"Try {nearest}, or set traffic.queues = true."
-        if time in todays:
-            raise InputError(f"{fault}. {remedy}")
-        text = f"The closure {closure.span}: {fault}, so they drive as if it were {nearest}. {remedy}"
-        warnings.warn(text, InputWarning, stacklevel=2)
+    for time, nearest in _within_periods([start, start + closure.last_minute - closure.start], edges):
+        raise InputError(f"{time} {_BY_PERIOD}. Try {nearest}, {_OR_QUEUES}")
+
+
+def _within_periods(times: Iterable[float], edges: Floats) -> Iterator[tuple[str, str]]:
+    """Each of these that lies inside a period, and the nearest edge of one, as clock times."""
+    for time in times:
+        if edges[0] < time < edges[-1] and not np.isclose(edges, time).any():
+            yield format_clock(time), format_clock(float(edges[np.argmin(abs(edges - time))]))

@@ -76,7 +76,9 @@ def test_a_closure_turns_cars_and_trucks_away_for_its_periods():
 def test_last_nights_closure_that_ends_within_a_period_gets_a_warning():
     with pytest.warns(InputWarning, match="07:20 is within a period.*as if it were 07:00"):
         scenario = town({"closures": [{"start": "22:00", "end": "07:20", "links": [1]}]}, cars=500)
-    assert simulate(scenario).links.query("link == 1")["cars"].tolist() == [0, 500, 500, 500, 500, 500]
+    run = simulate(scenario)
+    assert run.links.query("link == 1")["cars"].tolist() == [0, 500, 500, 500, 500, 500]
+    assert "as if it were 07:00" in run.summary["warnings"][-1]
 
 
 @pytest.mark.parametrize(
