@@ -109,7 +109,8 @@ def _as_typed(table: pd.DataFrame, columns: Sequence[Column]) -> pd.DataFrame:
         if column.kind == "clock":
             values = values.mask(values == column.default)
         is_default = column.default is not REQUIRED and values == column.default
-        if not (values.isna() | is_default).all():
+        has_further = column.name in LOADS and load_names(table, column.name)  # one of which would be taken for it
+        if has_further or not (values.isna() | is_default).all():
             typed[column.name] = values.map(_clock, na_action="ignore") if column.kind == "clock" else values
     return pd.DataFrame(typed)
 

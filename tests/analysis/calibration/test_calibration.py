@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 
 from cityhaul.agents import simulate
 from cityhaul.analysis import calibrate
+from cityhaul.analysis.calibration.files import with_traffic, write_calibrated
 from cityhaul.analysis.calibration.response import Response
 from cityhaul.analysis.calibration.trips import conjugate_gradients
 from cityhaul.cli.app import app
@@ -169,6 +170,19 @@ def test_the_folder_keeps_further_windows_and_loads_and_an_areas_file(tmp_path):
     for name in ("fleet", "customers"):
         pd.testing.assert_frame_equal(getattr(loaded, name), getattr(scenario, name), check_like=True)
     assert rules_of(loaded).areas["east"].nodes.tolist() == [False, True]
+
+
+@pytest.mark.filterwarnings("ignore::cityhaul.scenarios.InputWarning")
+def test_a_further_load_is_not_taken_for_a_first_that_is_all_zero(tmp_path):
+    road = corridor(ONE_HOUR)
+    yard, *_, shop = road.network.node_ids
+    scenario = road.replace(
+        depots=pd.DataFrame({"id": ["yard"], "node": yard}),
+        fleet=pd.DataFrame({"depot": ["yard"], "capacity": 9}),
+        customers=pd.DataFrame({"id": ["shop"], "node": shop, "demand": 0, "demand_parcels": 20}),
+    )
+    write_calibrated(tmp_path, with_traffic(scenario, scenario.network, {}))
+    assert load(tmp_path).customers.filter(like="demand").to_dict("list") == {"demand": [0], "demand_parcels": [20]}
 
 
 def test_a_scenario_with_queues_is_told_that_the_fit_has_none():
