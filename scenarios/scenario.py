@@ -220,7 +220,7 @@ def reading_of(scenario: Scenario) -> Reading:
 def warnings_of(scenario: Scenario) -> tuple[str, ...]:
     """What may have been misread, or will not be simulated as it was written."""
     policies = rules_of(scenario).policies if scenario.settings.closures else ()
-    return (*scenario._reading.warnings, *closure_warnings(policies, scenario.settings))
+    return (*reading_of(scenario).warnings, *closure_warnings(policies, scenario.settings))
 
 
 def rules_of(scenario: Scenario) -> ScenarioRules:
