@@ -51,6 +51,7 @@ class Scenario:
     customers: pd.DataFrame
     notes: tuple[str, ...]
     _matrices: tuple[Trips, ...]  # as read: one, or one for each period
+    _folder: Path
     _given: Mapping[str, Any] = field(default_factory=dict)  # the inputs that came from Python instead of the settings
     _reading: Reading = field(default_factory=Reading)
     _speeds: Speeds | None = None
@@ -110,12 +111,12 @@ class Scenario:
             if beyond_freight or (generated and renamed):
                 if "network" in changed:
                     new = self._reading.without_weights(new)
-                return build_scenario(new, self._reading.folder, given, findings)
+                return build_scenario(new, self._folder, given, findings)
             same_areas = new.areas == self.settings.areas
-            outlines = self._outlines if same_areas else read_outlines(new.areas, self._reading.folder, findings)
+            outlines = self._outlines if same_areas else read_outlines(new.areas, self._folder, findings)
             scenario = dataclasses.replace(self, settings=new, _given=given, _outlines=outlines)
             if changed:
-                sources = input_sources(new, self._reading.folder, given)
+                sources = input_sources(new, self._folder, given)
                 tables = [sources[name] if name in changed else getattr(self, name) for name in _FREIGHT]
                 freight, network = build_freight((tables[0], tables[1], tables[2]), self.network, new, findings)
                 if "fleet" not in changed and not freight.fleet["capacity"].equals(self.fleet["capacity"]):
@@ -207,8 +208,8 @@ def build_scenario(settings: Settings, folder: Path, given: Mapping[str, Any], f
             speeds = read_speeds(sources["speeds"], network, settings.day.periods, findings)
     freight, network = build_freight(tables, network, settings, findings)
     assert network is not None
-    reading = Reading.of(folder, freight, findings)
-    kept = matrices, given, reading, speeds, outlines
+    reading = Reading.of(freight, findings)
+    kept = matrices, folder, given, reading, speeds, outlines
     return _checked(Scenario(settings, network, *freight, reading.all_notes, *kept))
 
 
@@ -221,6 +222,11 @@ def warnings_of(scenario: Scenario) -> tuple[str, ...]:
     """What may have been misread, or will not be simulated as it was written."""
     policies = rules_of(scenario).policies if scenario.settings.closures else ()
     return (*reading_of(scenario).warnings, *closure_warnings(policies, scenario.settings))
+
+
+def folder_of(scenario: Scenario) -> Path:
+    """The one to which the paths in its settings are relative."""
+    return scenario._folder
 
 
 def rules_of(scenario: Scenario) -> ScenarioRules:

@@ -16,7 +16,7 @@ from ...scenarios.inputs.freight_columns import CUSTOMER_COLUMNS, DEPOT_COLUMNS,
 from ...scenarios.inputs.sources import FILE_SETTINGS
 from ...scenarios.inputs.speeds import speed_table
 from ...scenarios.inputs.water import water_table
-from ...scenarios.scenario import reading_of, speeds_of, trips_as_read
+from ...scenarios.scenario import folder_of, speeds_of, trips_as_read
 from ...scenarios.starter.scenario_files import write_scenario
 from ...scenarios.tables import Column, write_table
 from ...scenarios.tables.columns import REQUIRED
@@ -76,7 +76,7 @@ def _settings_without_sources(scenario: Scenario) -> dict[str, Any]:
     stated = scenario.settings.network.model_dump(exclude_unset=True)
     settings["network"] = {name: value for name, value in stated.items() if name.startswith("truck_")}
     for area in _areas_in_files(settings):
-        area["outline"] = str(reading_of(scenario).folder / area["outline"].replace("\\", "/"))
+        area["outline"] = str(folder_of(scenario) / area["outline"].replace("\\", "/"))
     return settings | {"name": scenario.settings.name}
 
 

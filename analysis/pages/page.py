@@ -52,7 +52,8 @@ class Chart:
     figure: Figure
     caption: str = ""
 
-    def _image(self, encoder: Executor) -> dict[str, Any]:
+    def image(self, encoder: Executor) -> dict[str, Any]:
+        """What the page needs to show it, with its pixels still on their way through the encoder."""
         titles = [axes.get_title("left") for axes in self.figure.axes]
         width, height = self.figure.get_size_inches()
         image = {
@@ -134,7 +135,7 @@ class Page:
         """The page's text."""
         charts = [block for section in self.sections for block in section.blocks if isinstance(block, Chart)]
         with ThreadPoolExecutor(1) as encoder:  # one image is encoded while the next is drawn
-            images = {chart.figure: chart._image(encoder) for chart in charts}
+            images = {chart.figure: chart.image(encoder) for chart in charts}
             return render("page.html", page=self, images=images, kind_of=lambda block: type(block).__name__)
 
     def save(self, path: str | os.PathLike[str]) -> None:

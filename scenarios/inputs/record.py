@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import pandas as pd
 
@@ -16,12 +15,8 @@ from .moved_sites import places_of
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """The `Findings` of a scenario that loaded, and the `places` at which its depots and customers were put.
+    """The `Findings` of a scenario that loaded, and the `places` at which its depots and customers were put."""
 
-    The paths in its settings are relative to the `folder`.
-    """
-
-    folder: Path = Path()
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     headers: Mapping[str, HeaderReading] = field(default_factory=dict)
@@ -30,10 +25,9 @@ class Reading:
     places: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, folder: Path, freight: Freight, findings: Findings) -> "Reading":
+    def of(cls, freight: Freight, findings: Findings) -> "Reading":
         """After all inputs were read."""
         return cls(
-            folder=folder,
             warnings=tuple(dict.fromkeys(findings.warnings)),
             notes=tuple(dict.fromkeys(findings.notes)),
             headers=findings.headers,
@@ -59,7 +53,7 @@ class Reading:
             return tuple(dict.fromkeys([*(text for text in old if not text.startswith(stale)), *new]))
 
         return replace(
-            Reading.of(self.folder, freight, findings),
+            Reading.of(freight, findings),
             warnings=joined(self.warnings, findings.warnings),
             notes=joined(self.notes, findings.notes),
             headers={**self.headers, **{name: findings.headers[name] for name in changed}},

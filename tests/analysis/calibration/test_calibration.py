@@ -60,13 +60,11 @@ def town():
 
 
 @needs_shared
-@pytest.mark.parametrize(("name", "hold_out", "least_cars"), [("anaheim", 0.2, 0), ("chicago-sketch", 0.0, 10)])
+@pytest.mark.parametrize(("name", "hold_out"), [("anaheim", 0.2), ("chicago-sketch", 0.0)])
 @pytest.mark.filterwarnings("ignore::cityhaul.scenarios.InputWarning")
-def test_a_planted_truth_is_recovered(name, hold_out, least_cars):
-    """Most of Chicago's pairs have next to no cars, and would take most of the time."""
+def test_a_planted_truth_is_recovered(name, hold_out):
     network = read_network(SHARED / "data/tntp" / name / "net.tntp")
     trips, random = read_trips(SHARED / "data/tntp" / name / "trips.tntp", network), np.random.default_rng(11)
-    trips = trips.select(trips.cars >= least_cars)
     second = network.link_type == sorted(set(network.link_type))[min(1, len(set(network.link_type)) - 1)]
     real = dataclasses.replace(network, b=np.where(second, 0.3, 0.2), power=np.where(second, 3.0, 4.5))
     truth, prior = assign(real, trips), disturbed(trips, random)
