@@ -25,12 +25,12 @@ class KernelLibrary(JITCodeLibrary):
         super().__init__(codegen, name)
         self.enable_object_caching()
 
-    def add_llvm_module(self, ll_module: Any) -> None:
-        for function in ll_module.functions:
+    def add_ir_module(self, ir_module: Any) -> None:
+        for function in ir_module.functions:
             if function.name.startswith(_WRAPPER):
-                function.add_function_attribute("noinline")
-                function.add_function_attribute("optnone")
-        super().add_llvm_module(ll_module)
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(ir_module)
 
 
 class LinkedLibrary(JITCodeLibrary):
