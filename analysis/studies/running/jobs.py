@@ -1,5 +1,6 @@
 """One simulation, as it is sent to a worker. All that it needs travels with it, and it answers in plain JSON values."""
 
+import gc
 import hashlib
 import json
 import warnings
@@ -82,6 +83,7 @@ def do(job: Job, threads: int) -> Answer:
     """
     if job.code != _code_digest():
         raise RuntimeError("This worker has another version of cityhaul. Install the same one everywhere.")
+    gc.collect(1)  # the last job's city is a cycle, and a worker seldom looks for those
     with (
         warnings.catch_warnings(action="ignore"),
         open_city(job.scenario, job.carrier_class, job.starts, job.first_steps, threads) as model,

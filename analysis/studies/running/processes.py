@@ -12,6 +12,8 @@ from ....sim.start_up import quicken_imports
 from .jobs import Answer, Job, do
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# loky takes a worker that has grown by 300 MB to be leaking, and restarts it with a warning. A large case needs more.
+_ROOM_TO_GROW = {"LOKY_MAX_MEMORY_LEAK_SIZE": "4e9"}
 IDLE_SECONDS = 30  # after which a worker ends, so that none outlives a study that was killed
 
 
@@ -82,7 +84,8 @@ class Processes:
 
 
 def _new_process() -> loky.ProcessPoolExecutor:
-    return loky.ProcessPoolExecutor(1, timeout=IDLE_SECONDS, initializer=quicken_imports, env=_ONE_THREAD)
+    environment = _ONE_THREAD | _ROOM_TO_GROW
+    return loky.ProcessPoolExecutor(1, timeout=IDLE_SECONDS, initializer=quicken_imports, env=environment)
 
 
 def _do_here(job: Job, threads: int) -> Answer | Exception:

@@ -1,6 +1,8 @@
+import gc
 import os
 import subprocess
 import sys
+import weakref
 from dataclasses import replace
 
 import pandas as pd
@@ -14,6 +16,7 @@ from cityhaul.analysis import departure_study
 from cityhaul.analysis.pages import Page
 from cityhaul.analysis.studies.running import processes
 from cityhaul.analysis.studies.running.cases import Case
+from cityhaul.analysis.studies.running.jobs import Job, do
 from cityhaul.analysis.studies.running.runner import open_runner
 from cityhaul.cli.app import app
 
@@ -59,6 +62,24 @@ def test_every_case_chooses_among_as_many_plans(monkeypatch):
     monkeypatch.setattr(processes, "do", lambda job, threads: starts.append(len(job.starts)) or usual(job, threads))
     results = departure_study(rush_road([{"latest": "09:30"}]), **HERE).results
     assert len(results) > 5 and sorted(starts) == [0] * len(results) + [4] * len(results)
+
+
+def test_a_worker_frees_the_last_jobs_city_though_it_seldom_looks_for_cycles():
+    cities = []
+
+    class Watched(Carrier):
+        def adjust(self, problem):
+            cities.append(weakref.ref(self.model))
+            return problem
+
+    job = Job(quick_town(), Watched, is_scouting=True)
+    gc.disable()
+    try:
+        do(job, 1)
+        do(job, 1)
+        assert cities[0]() is None
+    finally:
+        gc.enable()
 
 
 def cases_with_a_fault(fault):
